@@ -1,0 +1,48 @@
+"""Geometry-structured channel reconstruction: the library behind the gsamp book.
+
+An independent implementation of arXiv:2606.04001. Lengths are in wavelengths, and angles are
+radians from the array axis unless a name ends in ``_deg``. Names load on first use, so importing
+the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gsamp_lib.bounds import Bounds, choose_ports, cramer_rao
+    from gsamp_lib.estimators import METHODS, AliasingWarning, Paths, Result, estimate
+    from gsamp_lib.model import LinearArray, PathSet, Scenario, Scene
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "METHODS",
+    "AliasingWarning",
+    "Bounds",
+    "LinearArray",
+    "PathSet",
+    "Paths",
+    "Result",
+    "Scenario",
+    "Scene",
+    "choose_ports",
+    "cramer_rao",
+    "estimate",
+]
+
+_HOMES = {
+    "model": ("LinearArray", "PathSet", "Scenario", "Scene"),
+    "estimators": ("METHODS", "AliasingWarning", "Paths", "Result", "estimate"),
+    "bounds": ("Bounds", "choose_ports", "cramer_rao"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,48 @@
+"""Algorithm 1: conventional EM-AMP."""
+
+from functools import partial
+
+from gsamp_lib.estimators.amp import Posterior, Prior, initial_prior, run_amp, update_activity
+from gsamp_lib.estimators.problem import Problem, Solution
+
+
+def update_prior(
+    prior: Prior, posterior: Posterior, printed_em: bool = False, per_column: bool = False
+) -> Prior:
+    """The M-step (E1)-(E3), equations (15a), (15c) and (15d)."""
+    support = posterior.support
+    activity = support.mean(axis=0, keepdims=True) if per_column else update_activity(posterior)
+    weight = activity * len(support) if printed_em else support.sum(axis=0, keepdims=True)
+    mean = (support * posterior.active_mean).sum(axis=0, keepdims=True) / weight  # (E2)
+    var = posterior.spread.sum(axis=0, keepdims=True) / weight  # (E3)
+    return Prior(activity, mean, var)
+
+
+def em_amp(
+    problem: Problem,
+    *,
+    max_iter: int = 50,
+    tol: float = 1e-5,
+    per_column: bool = False,
+    printed_a1: bool = False,
+    printed_em: bool = False,
+) -> Solution:
+    """``em-amp``: Algorithm 1, AMP with a Bernoulli-Gaussian prior learned by EM.
+
+    Parameters
+    ----------
+    max_iter : int
+        T_max.
+    tol : float
+        Stop when the squared change in X is this fraction of its energy.
+    per_column : bool
+        Learn one activity per port instead of one per user, so that each column of X is a separate
+        problem, as in Vila and Schniter's single-vector algorithm.
+    printed_a1 : bool
+        Use the prior variance in (A1), as printed, instead of the posterior variance.
+    printed_em : bool
+        Divide (E2) and (E3) by λ_k K, as printed, instead of the summed support probabilities.
+    """
+    m_step = partial(update_prior, printed_em=printed_em, per_column=per_column)
+    start = initial_prior(problem, per_port=True)
+    return run_amp(problem, start, m_step, max_iter, tol, printed_a1)[0]

@@ -1,0 +1,147 @@
+"""The linear step: an LMMSE estimate that leaves each user a noisy copy of its own row."""
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from gsamp_lib.estimators.gridless.state import Beliefs, View
+from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
+from gsamp_lib.model.checks import Array
+
+CALM = 1.25  # `caution` up to this is within the scatter of white noise
+_FALLING, _STALLED = 3.0, 0.1  # squared change in X over its estimated squared error
+_DYNAMIC_RANGE = 1e-10  # the least variance in a covariance, over its largest
+
+
+def whitener(covariance: Array, floor: float) -> Array:
+    """The inverse Cholesky factor of ``covariance + floor I``, from its lower triangle."""
+    diagonal = np.einsum("ii->i", covariance)
+    diagonal += max(floor, _DYNAMIC_RANGE * diagonal.real.max())
+    return lapack.ztrtri(lapack.zpotrf(covariance, lower=1)[0], lower=1, overwrite_c=1)[0]
+
+
+def weighted_gram(pilots: Array, variances: Array) -> Array:
+    """The lower triangle of A diag(variances) A^H."""
+    if variances.size == 0:
+        return np.zeros((len(pilots), len(pilots)), complex, order="F")
+    return blas.zherk(1.0, pilots * np.sqrt(variances), lower=1)
+
+
+def small_gram(matrix: Array) -> Array:
+    """M^H M or M M^H, whichever is smaller. They have the same non-zero eigenvalues."""
+    tall = matrix if len(matrix) >= matrix.shape[1] else matrix.T
+    return tall.conj().T @ tall
+
+
+def whiten(factor: Array, pilots: Array) -> Array:
+    """The whitened pilots as rows, shape (n, G)."""
+    return blas.ztrmm(1.0, factor, pilots, lower=1).T
+
+
+class LinearStep:
+    """Whitens Y against the noise, the listed users' uncertainty and a background of the others.
+
+    Attributes
+    ----------
+    pilots : (G, K) ndarray
+        Scaled to unit norm from the `norms` that they had.
+    noise_var : float
+        Given, or learned from the residual.
+    background : float
+        The power per sample of the users that are not listed. It is adjusted until the whitened
+        residual has unit variance, which keeps τ honest while users are still missing.
+    level : float
+        The harmonic mean of the covariance's eigenvalues: about the τ of an idle user.
+    caution : float
+        How far the residual's strongest spatial direction exceeds what white noise would give. τ is
+        raised by it. Otherwise every user would fit a path there, and more than G such paths hide
+        an error that the data can never reveal.
+    surprise : float
+        The negative log-likelihood per sample of Y under the current messages.
+    """
+
+    def __init__(self, Y: Array, pilots: Array, noise_var: float | None) -> None:
+        self.Y, self.pilots = Y, np.array(pilots, order="F")
+        self.norms = np.sqrt(energy(self.pilots.T))
+        self.pilots.T.view(float)[...] *= 1 / self.norms[:, None]
+        self.coarse_pilots = self.pilots.astype(np.complex64)
+        self.learn_noise = noise_var is None
+        self.noise_var = 0.01 if noise_var is None else noise_var
+        self.background = max(1 - self.noise_var, 0.01 * self.noise_var)
+        self.share = pilots.shape[0] / pilots.shape[1]  # one user's variance per unit of background
+        self.colour = blas.zherk(self.share, self.pilots, lower=1)
+        self.level = self.surprise = self.max_caution = np.inf
+        self.caution = 1.0
+
+    def update(self, beliefs: Beliefs, calibrate: bool) -> None:
+        """Take in the users' messages."""
+        listed = np.flatnonzero(beliefs.sent_var)
+        pilots, variances = self.pilots[:, listed], beliefs.sent_var[listed]
+        residual = self.Y - pilots @ beliefs.sent[listed]
+        for attempts_left in range(3 if calibrate else 0, -1, -1):
+            covariance = weighted_gram(pilots, np.maximum(variances - self._idle_var, 0))
+            covariance += self.background * self.colour
+            self.factor = whitener(covariance, self.noise_var)
+            self.residual = self.factor @ residual
+            self.score = self.factor.conj().T @ self.residual  # C^-1 R
+            trace = energy(self.factor.T).sum()
+            excess = energy(self.score).sum() / (self.Y.shape[1] * trace)
+            if not attempts_left or not self._rescale_floor(excess):
+                break
+        self.level = len(self.Y) / trace
+        if calibrate:
+            edge = (np.sqrt(self.Y.shape[0]) + np.sqrt(self.Y.shape[1])) ** 2  # of white noise
+            strongest = np.linalg.eigvalsh(small_gram(self.residual))[-1]
+            self.caution = max(min(strongest / edge, self.max_caution), 1.0)
+        log_variance = -2 * np.log(self.factor.diagonal().real).mean()
+        self.surprise = log_variance + energy(self.residual).sum() / self.Y.size
+
+    def view(self, beliefs: Beliefs, users: Array) -> tuple[View, Array]:
+        """What `users` see, and the energy of each one's row over its noise variance."""
+        pilots = self.pilots[:, users]
+        whitened = whiten(self.factor, pilots)
+        precision = energy(whitened)
+        own = np.maximum(beliefs.sent_var[users], self._idle_var)
+        noise = np.maximum(1 / precision - own, np.maximum(self.noise_var, 1e-8 * own))
+        noise *= self.caution
+        rows = beliefs.sent[users] + (pilots.T @ self.score.conj()).conj() / precision[:, None]
+        view = View(users, whitened, np.ascontiguousarray(self.residual.T), precision, noise)
+        return view, energy(rows) / noise
+
+    def glance(self) -> Array:
+        """Every user's row if it were idle, over its noise, in single precision: (K, N_o)."""
+        factor = (self.factor * np.sqrt(self.level)).astype(np.complex64)
+        whitened = blas.ctrmm(1.0, factor, self.coarse_pilots, lower=1).T
+        rows = (whitened @ self.residual.conj().astype(np.complex64)).conj()
+        return rows * (1 / np.sqrt(energy(whitened) + 1e-30))[:, None]
+
+    def prepare(self, beliefs: Beliefs, change: float) -> None:
+        """Set where the next calibration starts, given how much the last round changed X."""
+        unlisted = beliefs.var[beliefs.sent_var == 0].sum() / len(self.Y)
+        falling = change > _FALLING
+        if falling and np.count_nonzero(beliefs.sent_var) < len(self.Y):
+            # The listed pilots leave a null space, which shows the floor at once from below.
+            self.background = unlisted
+            if self.learn_noise:
+                self.noise_var = max(1e-3 * self.noise_var, NOISE_FLOOR)
+        else:
+            self.background = unlisted if self.learn_noise else max(unlisted, self.background / 2)
+        if falling:
+            self.max_caution = np.inf
+        elif change < _STALLED:  # what stands out now is users that caution itself is hiding
+            self.max_caution = max(self.caution / 2, CALM)
+
+    @property
+    def _idle_var(self) -> float:
+        return self.background * self.share
+
+    def _rescale_floor(self, excess: float) -> bool:
+        """Scale noise plus background by `excess`; say whether that is worth a new factor."""
+        before = self.noise_var + self.background
+        floor, noise_var = before * excess, self.noise_var
+        if self.learn_noise:
+            noise_var = max(floor - self.background, 0.1 * floor, NOISE_FLOOR)
+        background = max(floor - noise_var, 0.0)
+        if abs(np.log((noise_var + background) / before)) < 0.03:
+            return False
+        self.noise_var, self.background = noise_var, background
+        return True

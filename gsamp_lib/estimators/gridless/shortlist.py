@@ -1,0 +1,36 @@
+"""A quick look at every user, to choose the few that are worth denoising."""
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.linear import LinearStep
+from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.problem import energy
+from gsamp_lib.model.checks import Array
+
+_CHUNK = 2**16  # spectrum entries held at once
+_PASSED_OVER = -1e3  # ranks users that were only glanced at below those that were examined
+
+
+def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array:
+    """The listed users, and the G others with the highest peak or the most energy.
+
+    Everyone else is marked idle in `beliefs`.
+    """
+    G, K = linear.pilots.shape
+    listed = beliefs.sent_var > 0
+    if listed.sum() + G >= K:
+        return np.arange(K)
+    rows, n_ports = linear.glance(), linear.Y.shape[1]
+    adjoint = (geometry.adjoint[0] + 1j * geometry.adjoint[1]).astype(np.complex64)
+    chunks = np.array_split(rows, min(K * adjoint.shape[1] // _CHUNK + 1, K))
+    peak = np.concatenate([np.abs(adjoint.T @ chunk.T).max(axis=0) for chunk in chunks]) ** 2
+    level = np.maximum(energy(rows) / n_ports, 1)
+    promise = np.logaddexp(peak - np.log(geometry.cells) - 2, n_ports * (level - 1 - np.log(level)))
+    promise[listed] = np.inf
+    order = np.argsort(-promise, kind="stable")
+    users, rest = np.split(order, [listed.sum() + G])
+    for values in (beliefs.activity, beliefs.mean, beliefs.var, beliefs.counts):
+        values[rest] = 0
+    beliefs.evidence[rest] = _PASSED_OVER - np.arange(rest.size)
+    return np.sort(users)

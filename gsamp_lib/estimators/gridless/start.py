@@ -1,0 +1,50 @@
+"""A safer start for data whose columns are nearly dependent.
+
+With closely spaced ports, or every user in one direction, the interference lies along the same few
+directions as the paths, and the denoiser takes it for paths. Sparse Bayesian learning on the
+spatially whitened data is not misled, so it names the first users instead.
+"""
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.linear import LinearStep, small_gram, weighted_gram, whiten, whitener
+from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
+
+_FEW_DIRECTIONS = 5
+_MAX_STEPS = 40
+
+
+def prepare_start(linear: LinearStep, beliefs: Beliefs) -> int:
+    """List the first users if Y calls for it. Returns how many spatial directions are in use."""
+    Y, pilots = linear.Y, linear.pilots
+    (G, N), K = Y.shape, pilots.shape[1]
+    gram = small_gram(Y)
+    if np.trace(gram).real ** 2 > _FEW_DIRECTIONS * energy(gram).sum():
+        return N
+    left, values, _ = np.linalg.svd(Y, full_matrices=False)
+    powers = values**2 / G
+    if linear.learn_noise:
+        least = powers[-max(powers.size // 4, 1) :].mean()
+        linear.noise_var = max(least * (1 if powers.size >= 8 else 0.1), NOISE_FLOOR)
+    edge = 4 * linear.noise_var * (1 + np.sqrt(N / G)) ** 2
+    signal = powers > max(min(edge, powers[0] / 2), 1e-6 * powers[0])
+    data = left[:, signal] * np.sqrt(G)
+    noise_var = max(np.mean(linear.noise_var / powers[signal]), 1e-6)
+
+    users, variances = np.arange(K), np.full(K, G / K)
+    for _ in range(_MAX_STEPS):
+        factor = whitener(weighted_gram(pilots[:, users], variances), noise_var)
+        whitened = whiten(factor, pilots[:, users])
+        precision = energy(whitened)
+        growth = energy(whitened.conj() @ (factor @ data)) / (data.shape[1] * precision)
+        variances = variances * growth  # MacKay's fixed-point update
+        weight = variances * precision
+        kept = weight > 1e-3
+        users, variances, whitened, weight = (a[kept] for a in (users, variances, whitened, weight))
+        if np.max(np.abs(growth[kept] - 1) * weight, initial=0) < 0.01:
+            break
+    power = energy(variances[:, None] * (whitened.conj() @ (factor @ Y))) / N
+    beliefs.sent_var[users[weight > 0.5]] = power[weight > 0.5]
+    linear.background = power[weight <= 0.5].sum() / G
+    return int(signal.sum())

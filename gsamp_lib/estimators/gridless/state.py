@@ -1,0 +1,66 @@
+"""The records that pass between the linear step and the denoiser."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gsamp_lib.model.checks import Array
+
+
+class Beliefs(NamedTuple):
+    """What is known of each of the K users. The arrays are updated in place."""
+
+    activity: Array  # (K,) probability of being active
+    evidence: Array  # (K,) log Bayes factor of active against idle
+    mean: Array  # (K, N_o) posterior mean
+    var: Array  # (K,) posterior variance per entry
+    noise: Array  # (K,) variance τ of the row that the denoiser saw
+    pull: Array  # (K, N_o) that row minus `mean`, over τ
+    sent: Array  # (K, N_o) mean of the message to the linear step
+    sent_var: Array  # (K,) its variance; 0 for a user that is left in the background
+    counts: Array  # (K,) paths in the likeliest model
+    cosines: Array  # (K, L_max)
+    gains: Array  # (K, L_max), with phases taken at the array's centre
+    level: Array  # (K,) noise plus diffuse energy in that model, over τ
+
+    @classmethod
+    def empty(cls, n_users: int, n_ports: int, max_paths: int) -> "Beliefs":
+        """Nobody is active yet."""
+        rows, paths = (n_users, n_ports), (n_users, max_paths)
+        return cls(
+            activity=np.zeros(n_users),
+            evidence=np.zeros(n_users),
+            mean=np.zeros(rows, complex),
+            var=np.zeros(n_users),
+            noise=np.ones(n_users),
+            pull=np.zeros(rows, complex),
+            sent=np.zeros(rows, complex),
+            sent_var=np.zeros(n_users),
+            counts=np.zeros(n_users, np.int64),
+            cosines=np.zeros(paths),
+            gains=np.zeros(paths, complex),
+            level=np.ones(n_users),
+        )
+
+    def copy(self) -> "Beliefs":
+        """A snapshot."""
+        return Beliefs(*(array.copy() for array in self))
+
+
+class View(NamedTuple):
+    """The data as n users see it once everyone else's uncertainty has been whitened."""
+
+    users: Array  # (n,)
+    pilots: Array  # (n, G) whitened
+    residual: Array  # (N_o, G) whitened
+    precision: Array  # (n,) energy of each whitened pilot
+    noise: Array  # (n,) τ
+
+
+class Prior(NamedTuple):
+    """What the users found so far suggest about the next."""
+
+    models: Array  # (L_max + 1, 2) log prior of L paths, without and with diffuse energy
+    log_odds: float  # of being active
+    faint_energy: float  # a channel below this is far weaker than the users found
+    faint_log_odds: float  # of being active with such a channel

@@ -1,0 +1,103 @@
+"""Algorithm 2: geometry-structured EM-AMP."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gsamp_lib.estimators.amp import (
+    Posterior,
+    Prior,
+    initial_prior,
+    run_amp,
+    update_activity,
+    user_sum,
+)
+from gsamp_lib.estimators.grid_paths import AngleGrid, fit_grid_paths
+from gsamp_lib.estimators.problem import Problem, Solution
+from gsamp_lib.model import checks
+from gsamp_lib.model.checks import Array
+
+# ‖Y‖² without noise in a Table II scene: 50 users of mean power E[d^-2] = 1 / (20 · 100).
+_TABLE_II_ENERGY = 50 / (20 * 100)
+
+
+def update_variance(posterior: Posterior) -> Array:
+    """(P1): each user's variance about its structured mean, shape (K, 1)."""
+    return user_sum(posterior.spread) / user_sum(posterior.support)
+
+
+def pruning_penalty(var: Array, kappa: float) -> Array:
+    """(P2): the cost τ_k in (25) of keeping a path, from the Bernoulli prior (20)."""
+    return var * np.log((1 - kappa) / kappa)
+
+
+def gs_em_amp(
+    problem: Problem,
+    *,
+    max_iter: int = 50,
+    tol: float = 1e-5,
+    angle_grid: ArrayLike | None = None,
+    max_paths: int = 3,
+    kappa: float = 0.15,
+    min_activity: float = 0.02,
+    sweeps: int = 2,
+    max_refined: int | None = None,
+    variance_limits: tuple[float, float] = (1e-10, 1e2),
+    absolute_limits: bool = False,
+    printed_a1: bool = False,
+) -> Solution:
+    """``gs-em-amp``: Algorithm 2, EM-AMP whose prior mean is a few paths on an angle grid.
+
+    Parameters
+    ----------
+    max_iter : int
+        T_max.
+    tol : float
+        Stop when the squared change in X is this fraction of its energy.
+    angle_grid : array_like, optional
+        Ω_θ in radians; 30°, 31°, ..., 150° by default.
+    max_paths : int
+        L_max.
+    kappa : float
+        κ, the prior probability that a path survives.
+    min_activity : float
+        λ_min. Users at or below it get no paths.
+    sweeps : int
+        C_max.
+    max_refined : int, optional
+        K_c,max: fit paths for at most this many users, the likeliest. By default 5 `n_active`,
+        or every user when `n_active` is not given.
+    variance_limits : pair of float
+        φ_min and φ_max. They apply to Y rescaled to the energy of a Table II scene, so they mean
+        what they do in the paper whatever the units of Y.
+    absolute_limits : bool
+        Apply `variance_limits` in the units of X instead, as printed.
+    printed_a1 : bool
+        Use the prior variance in (A1), as printed, instead of the posterior variance.
+    """
+    grid = AngleGrid(problem.array, angle_grid)
+    max_paths, sweeps = checks.integer("max_paths", max_paths), checks.integer("sweeps", sweeps, 0)
+    kappa = checks.number("kappa", kappa, 0, 0.5, strict=True)
+    min_activity = checks.number("min_activity", min_activity, 0, 1)
+    if max_refined is None:
+        max_refined = problem.A.shape[1] if problem.n_active is None else 5 * problem.n_active
+    cap = checks.integer("max_refined", max_refined, 0)
+    unit = problem.x_scale**-2 if absolute_limits else problem.Y.size / _TABLE_II_ENERGY
+    low, high = (unit * limit for limit in checks.interval("variance_limits", variance_limits, 0))
+
+    def m_step(prior: Prior, posterior: Posterior) -> Prior:
+        activity = update_activity(posterior)  # (E1)
+        var = np.clip(update_variance(posterior), low, high)  # (P1)
+        users = np.flatnonzero(activity > min_activity)  # (P3)
+        if users.size > cap:
+            users = users[np.argsort(-activity[users, 0].round(12), kind="stable")[:cap]]
+        penalties = pruning_penalty(var[users, 0], kappa)  # (P2)
+        targets, weights = posterior.active_mean[users], posterior.support[users]  # (P2)
+        paths = fit_grid_paths(grid, users, targets, weights, penalties, max_paths, sweeps)
+        mean = np.zeros_like(posterior.mean)  # (P3)
+        mean[users] = paths.rows  # (P4)-(P9)
+        return Prior(activity, mean, var, paths.of)
+
+    start = initial_prior(problem, per_port=False)
+    solution, _ = run_amp(problem, start, m_step, max_iter, tol, printed_a1)
+    solution.angle_range = grid.range
+    return solution

@@ -1,0 +1,19 @@
+"""The signal and channel model of Section II-A."""
+
+from gsamp_lib.model.array import LinearArray
+from gsamp_lib.model.channels import noise_variance, path_gains, path_loss
+from gsamp_lib.model.path_set import PathSet
+from gsamp_lib.model.pilots import PILOT_KINDS, make_pilots
+from gsamp_lib.model.scenario import Scenario, Scene
+
+__all__ = [
+    "PILOT_KINDS",
+    "LinearArray",
+    "PathSet",
+    "Scenario",
+    "Scene",
+    "make_pilots",
+    "noise_variance",
+    "path_gains",
+    "path_loss",
+]
