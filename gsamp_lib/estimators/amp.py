@@ -3,45 +3,19 @@
 A method differs only in its M-step: how it turns a `Posterior` into the next `Prior`.
 """
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from gsamp_lib.estimators.jit import kernel
-from gsamp_lib.estimators.problem import NOISE_FLOOR, PathsOf, Problem, Solution
+from gsamp_lib.estimators.posterior import Posterior, Prior, denoise
+from gsamp_lib.estimators.problem import NOISE_FLOOR, Problem, Solution
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 
-_CERTAIN = 1e-12  # an activity of exactly 0 or 1 could never change again
-_MAX_EXPONENT = 200.0
 _DIVERGED = 1e12
-
-
-@dataclass(frozen=True)
-class Prior:
-    """The Bernoulli-Gaussian prior (5) or (18). Each array broadcasts to (K, N_o)."""
-
-    activity: Array  # λ
-    mean: Array  # μ^x
-    var: Array  # φ^x
-    paths_of: PathsOf | None = None  # the paths behind a structured mean
-
-
-class Posterior(NamedTuple):
-    """The posterior (11) of every entry of X, and its moments (13). All are (K, N_o)."""
-
-    support: Array  # π
-    active_mean: Array  # γ
-    active_var: Array  # ν
-    mean: Array  # x̃
-    var: Array  # φ̃
-    spread: Array  # U of (24), about the prior mean: what (E3) and (P1) sum
-
 
 MStep = Callable[[Prior, Posterior], Prior]
 
@@ -79,48 +53,6 @@ def user_sum(values: Array) -> Array:
     return values @ np.ones((values.shape[1], 1))
 
 
-def denoise(x_mean: Array, x_var: Array, prior: Prior) -> Posterior:
-    """The posterior (9)-(13) of X, seen as `x_mean` (K, N_o) in noise of variance `x_var`."""
-    shape = x_mean.shape
-    activity = np.clip(prior.activity, _CERTAIN, 1 - _CERTAIN)
-    spread = (
-        np.broadcast_to(np.asarray(value, kind), shape)
-        for value, kind in [
-            ((1 - activity) / activity, float),
-            (prior.mean, complex),
-            (prior.var, float),
-        ]
-    )
-    # One memory layout means one compiled kernel, and one that vectorises.
-    inputs = [np.require(value, requirements="CW").ravel() for value in (x_mean, x_var, *spread)]
-    return Posterior(*(part.reshape(shape) for part in _denoise(*inputs)))
-
-
-@kernel
-def _denoise(
-    x_mean: Array, x_var: Array, odds_idle: Array, mean: Array, var: Array
-) -> tuple[Array, Array, Array, Array, Array, Array]:
-    size = x_mean.size
-    support, nu, post_var, spread = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    gamma, post_mean = np.empty_like(x_mean), np.empty_like(x_mean)
-    for i in range(size):
-        total = x_var[i] + var[i]
-        share = var[i] / total
-        offset = x_mean[i] - mean[i]
-        distance = offset.real**2 + offset.imag**2
-        gamma[i] = mean[i] + complex(share * offset.real, share * offset.imag)  # (B1)
-        nu[i] = share * x_var[i]  # (B2)
-        # (B3) and (B4), with the two exponents subtracted first so that neither underflows.
-        exponent = distance / total - (x_mean[i].real ** 2 + x_mean[i].imag ** 2) / x_var[i]
-        ratio = math.exp(max(min(exponent, _MAX_EXPONENT), -_MAX_EXPONENT))
-        pi = x_var[i] / (x_var[i] + odds_idle[i] * total * ratio)
-        support[i] = pi
-        post_var[i] = pi * (nu[i] + (1 - pi) * (gamma[i].real ** 2 + gamma[i].imag ** 2))  # (A9)
-        post_mean[i] = complex(pi * gamma[i].real, pi * gamma[i].imag)  # (A10)
-        spread[i] = pi * (nu[i] + share * share * distance)  # (24)
-    return support, gamma, nu, post_mean, post_var, spread
-
-
 def initial_prior(problem: Problem, per_port: bool) -> tuple[Prior, float]:
     """(I1) and (I2), and the noise variance to start from."""
     Y, (G, K) = problem.Y, problem.A.shape
@@ -135,6 +67,15 @@ def initial_prior(problem: Problem, per_port: bool) -> tuple[Prior, float]:
     return Prior(np.full((1, 1), activity), np.zeros((1, 1), complex), var), noise_var
 
 
+class _Iterate:
+    """One iteration's state. Its arrays are reused, since fresh ones cost as much as filling them."""
+
+    def __init__(self, shape: tuple[int, int], prior: Prior, noise_var: float) -> None:
+        self.x_mean, self.x_var = np.zeros(shape, complex), np.ones(shape)
+        self.posterior = Posterior.zeros(shape)
+        self.prior, self.noise_var = prior, noise_var
+
+
 def run_amp(
     problem: Problem,
     start: tuple[Prior, float],
@@ -142,61 +83,82 @@ def run_amp(
     max_iter: int,
     tol: float,
     printed_a1: bool = False,
-) -> tuple[Solution, Array]:
+) -> tuple[Solution, Array, Array]:
     """Alternate AMP with `m_step` until ‖ΔX‖² <= tol ‖X‖².
 
-    Returns the solution and the pair (A8), (A7) behind it, stacked as (2, K, N_o). A run that does
-    not settle returns the iterate whose Onsager-corrected residual, AMP's own measure of its
+    Returns the solution, and the noisy view of X behind it: (A8) and its variance (A7). A run that
+    does not settle returns the iterate whose Onsager-corrected residual, AMP's own measure of its
     error, was least.
     """
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
     Y, A = problem.Y, problem.A
-    A_adjoint, A_power = np.ascontiguousarray(A.conj().T), A.real**2 + A.imag**2
+    A_power = np.abs(A)
+    A_power *= A_power
     shape = (A.shape[1], Y.shape[1])
-    prior, noise_var = start
-    X = np.zeros(shape, complex)  # (I3)
-    X_var = np.broadcast_to(prior.activity * prior.var, shape)  # (I4)
+    pool = [_Iterate(shape, *start) for _ in range(3)]
+    best = now = pool[0]  # (I3): the prior mean is zero
+    now.posterior.support[:] = now.prior.activity
+    now.posterior.var[:] = now.prior.activity * now.prior.var  # (I4)
     s_mean = np.zeros_like(Y)  # (I5)
 
     changes: list[float] = []
     noise_vars: list[float] = []
-    best = latest = (X, np.broadcast_to(prior.activity, shape), prior, noise_var, X, np.ones(shape))
     least_misfit, converged = np.inf, False
     with np.errstate(all="ignore"):  # divergence is detected below
         while True:
-            r_var = A_power @ (np.broadcast_to(prior.var, shape) if printed_a1 else X_var)  # (A1)
+            X, noise_var = now.posterior.mean, now.noise_var
+            X_var = np.broadcast_to(now.prior.var, shape) if printed_a1 else now.posterior.var
+            r_var = A_power @ X_var  # (A1)
             r_mean = A @ X - r_var * s_mean  # (A2)
             residual = Y - r_mean
             misfit = np.vdot(residual, residual).real / Y.size
             if changes and misfit < least_misfit:
-                best, least_misfit = latest, misfit
+                best, least_misfit = now, misfit
             if len(changes) == max_iter or not misfit < _DIVERGED:
                 break
+
+            new = next(iterate for iterate in pool if iterate not in (now, best))
             s_var = 1 / (r_var + noise_var)  # (A5), with (A4) substituted
             s_mean = residual * s_var  # (A6), with (A3) substituted
-            x_var = 1 / (A_power.T @ s_var)  # (A7)
-            x_mean = X + x_var * (A_adjoint @ s_mean)  # (A8)
-            posterior = denoise(x_mean, x_var, prior)  # (B1)-(B4), (A9), (A10)
-
-            step = posterior.mean - X
-            X, X_var = posterior.mean, posterior.var
-            change = np.vdot(step, step).real / max(np.vdot(X, X).real, 1e-300)
+            np.reciprocal(np.matmul(A_power.T, s_var, out=new.x_var), out=new.x_var)  # (A7)
+            np.matmul(A.T, s_mean.conj(), out=new.x_mean)  # the conjugate of A^H S
+            _finish_a8(X, new.x_var, new.x_mean)  # (A8)
+            denoise(new.x_mean, new.x_var, now.prior, new.posterior)  # (B1)-(B4), (A9), (A10)
+            change = _relative_change(X, new.posterior.mean)
             if not np.isfinite(change):
                 break
-            prior = m_step(prior, posterior)
-            if problem.noise_var is None:
-                learned = update_noise(Y, *output_posterior(Y, r_mean, r_var, noise_var))
-                noise_var = max(learned, NOISE_FLOOR)
 
-            changes.append(float(change))
-            noise_vars.append(noise_var)
-            latest = (X, posterior.support, prior, noise_var, x_mean, x_var)
-            problem.report(len(changes), X)
+            new.prior, new.noise_var = m_step(now.prior, new.posterior), noise_var
+            if problem.noise_var is None:
+                learned = update_noise(Y, *output_posterior(Y, r_mean, r_var, noise_var))  # (15b)
+                new.noise_var = max(learned, NOISE_FLOOR)
+            now = new
+            changes.append(change)
+            noise_vars.append(now.noise_var)
+            problem.report(len(changes), now.posterior.mean)
             if change <= tol:
-                best, converged = latest, True
+                best, converged = now, True
                 break
 
-    X, support, prior, noise_var, x_mean, x_var = best
-    activity = np.clip(support.mean(axis=1), 0, 1)
-    solution = Solution(X, activity, noise_var, converged, changes, noise_vars, None, prior.paths_of)
-    return solution, np.stack([x_mean, x_var])
+    activity = np.clip(best.posterior.support.mean(axis=1), 0, 1)
+    solution = Solution(best.posterior.mean, activity, best.noise_var, converged, changes, noise_vars)
+    solution.paths_of = best.prior.paths_of
+    return solution, best.x_mean, best.x_var
+
+
+@kernel
+def _finish_a8(X: Array, x_var: Array, product: Array) -> None:
+    """Overwrite `product` with X + x_var conj(product)."""
+    x, var, out = X.ravel(), x_var.ravel(), product.ravel()
+    for i in range(x.size):
+        out[i] = complex(x[i].real + var[i] * out[i].real, x[i].imag - var[i] * out[i].imag)
+
+
+@kernel
+def _relative_change(before: Array, after: Array) -> float:
+    old, new = before.ravel().view(np.float64), after.ravel().view(np.float64)
+    moved = total = 0.0
+    for i in range(new.size):
+        moved += (new[i] - old[i]) ** 2
+        total += new[i] ** 2
+    return moved / (total + 1e-300)

@@ -27,7 +27,7 @@ def amp_angular(
         As for ``angle-codebook``.
     """
     grid = AngleGrid(problem.array, angle_grid)
-    solution, (rows, row_var) = run_geographic(problem, power_range, max_iter, tol)
+    solution, rows, row_var = run_geographic(problem, power_range, max_iter, tol)
     users = solution.active(problem.n_active)
-    error_var = row_var[users].real.mean(axis=1)
+    error_var = row_var[users].mean(axis=1)
     return refine_on_codebook(solution, grid, users, rows[users], error_var, max_paths)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.amp import Posterior, Prior, initial_prior, run_amp, update_activity
+from gsamp_lib.estimators.amp import initial_prior, run_amp, update_activity
+from gsamp_lib.estimators.posterior import Posterior, Prior
 from gsamp_lib.estimators.gs_em_amp import update_variance
 from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.model import checks
@@ -13,7 +14,7 @@ TABLE_II_POWER_RANGE = (100.0**-2, 20.0**-2)
 
 def run_geographic(
     problem: Problem, power_range: tuple[float, float], max_iter: int, tol: float
-) -> tuple[Solution, Array]:
+) -> tuple[Solution, Array, Array]:
     """`run_amp` with a zero-mean prior whose variance is learned per user within `power_range`."""
     powers = np.array(checks.interval("power_range", power_range, 0))
     limits = powers / problem.x_scale / problem.x_scale / problem.array.n_ports

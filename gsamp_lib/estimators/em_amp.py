@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from gsamp_lib.estimators.amp import Posterior, Prior, initial_prior, run_amp, update_activity
+from gsamp_lib.estimators.amp import initial_prior, run_amp, update_activity
+from gsamp_lib.estimators.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, Solution
 
 

@@ -61,12 +61,16 @@ def fit_grid_paths(
 @inner_kernel
 def _correlate(adjoint: Array, weights: Array, row: Array, out: Array) -> None:
     """u(θ)^H W row at every grid angle, as real and imaginary parts."""
-    out[:] = 0
-    for n in range(row.size):
-        re, im = weights[n] * row[n].real, weights[n] * row[n].imag
+    for i in range(out.shape[1]):
+        out[0, i] = out[1, i] = 0.0
+    last = row.size - 1
+    for n in range(0, row.size, 2):  # two ports at a time halves the traffic to `out`
+        m = min(n + 1, last)
+        first, second = weights[n] * row[n], weights[m] * row[m] * (m > n)
         for i in range(out.shape[1]):
-            out[0, i] += adjoint[0, n, i] * re - adjoint[1, n, i] * im
-            out[1, i] += adjoint[0, n, i] * im + adjoint[1, n, i] * re
+            a, b, c, d = adjoint[0, n, i], adjoint[1, n, i], adjoint[0, m, i], adjoint[1, m, i]
+            out[0, i] += a * first.real - b * first.imag + c * second.real - d * second.imag
+            out[1, i] += a * first.imag + b * first.real + c * second.imag + d * second.real
 
 
 @inner_kernel
@@ -106,7 +110,12 @@ def _fit(
     spectrum = np.empty((2, len(atoms)))
     footprints = np.empty((max_paths, 2, len(atoms)))
     for k in range(n_users):
-        norm = weights[k].sum() / n_ports  # (32)
+        norm = unexplained = 0.0
+        for n in range(n_ports):
+            norm += weights[k, n] / n_ports  # (32)
+            unexplained += weights[k, n] * (targets[k, n].real ** 2 + targets[k, n].imag ** 2)
+        if unexplained <= penalties[k]:
+            continue  # even a perfect fit would not pay for one path in (25)
         _correlate(adjoint, weights[k], targets[k], spectrum)
         for sweep in range(sweeps + 1):  # sweep 0 is (P4): one peak at a time, each subtracted
             for path in range(max_paths):

@@ -4,14 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib.estimators.amp import (
-    Posterior,
-    Prior,
     initial_prior,
     run_amp,
     update_activity,
     user_sum,
 )
 from gsamp_lib.estimators.grid_paths import AngleGrid, fit_grid_paths
+from gsamp_lib.estimators.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
@@ -98,6 +97,6 @@ def gs_em_amp(
         return Prior(activity, mean, var, paths.of)
 
     start = initial_prior(problem, per_port=False)
-    solution, _ = run_amp(problem, start, m_step, max_iter, tol, printed_a1)
+    solution = run_amp(problem, start, m_step, max_iter, tol, printed_a1)[0]
     solution.angle_range = grid.range
     return solution

@@ -21,6 +21,7 @@ _UNSEEN_USERS = 0.005  # how many users are expected of a kind of which none has
 _PRIOR_USERS = 5.0  # the weight, in users, of the prior on the number of paths
 _MAX_DIVERGENCE = 0.9
 _LISTED = 0.002  # a user whose message variance is below this share of τ joins the background
+_RELAPSE = 1.0  # settling this many nats per sample worse than an earlier round is a failure
 _RESCAN = 1.3  # every user is examined again when τ has fallen by this factor
 
 
@@ -79,7 +80,8 @@ def gridless(
         log_odds, prior = prior.log_odds, _learn_prior(beliefs, tally, _others_found(beliefs))
         steady = linear.caution <= CALM and prior.log_odds > log_odds - 1
         if changes[-1] <= tol and len(changes) > 1 and steady:
-            best, converged = (beliefs, linear.noise_var), True
+            converged = linear.surprise < least_surprise + _RELAPSE
+            best = (beliefs, linear.noise_var) if converged else best
             break
 
         _send(beliefs, users, crowding, damping)

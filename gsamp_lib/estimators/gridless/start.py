@@ -20,7 +20,7 @@ def prepare_start(linear: LinearStep, beliefs: Beliefs) -> int:
     Y, pilots = linear.Y, linear.pilots
     (G, N), K = Y.shape, pilots.shape[1]
     gram = small_gram(Y)
-    if np.trace(gram).real ** 2 > _FEW_DIRECTIONS * energy(gram).sum():
+    if np.trace(gram).real ** 2 > min(_FEW_DIRECTIONS, len(gram) / 2) * energy(gram).sum():
         return N
     left, values, _ = np.linalg.svd(Y, full_matrices=False)
     powers = values**2 / G
