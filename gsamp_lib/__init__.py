@@ -5,8 +5,9 @@ radians from the array axis unless a name ends in ``_deg``. Names load on first 
 the package costs nothing.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from gsamp_lib._lazy import load_name
 
 if TYPE_CHECKING:
     from gsamp_lib.bounds import Bounds, choose_ports, cramer_rao
@@ -38,10 +39,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{home}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return load_name(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:

@@ -40,7 +40,9 @@ def oracle_estimate(
     """The channels (K_a, N_o) of the oracle MMSE estimator (46), whose error is `oracle_mmse`."""
     pilots, theta = checked_geometry(A_active, array, angles)
     received, steering = _checked_samples(Y, pilots, array), array.steering(theta)
-    mean = np.zeros(theta.shape) if gain_mean is None else like_angles("gain_mean", gain_mean, theta)
+    mean = (
+        np.zeros(theta.shape) if gain_mean is None else like_angles("gain_mean", gain_mean, theta)
+    )
     root = _posterior_root(pilots, steering, gain_var, checked_noise(noise_var))
     matched = _match(received - pilots @ array.channels(theta, mean), pilots, steering)
     step = root @ (root.conj().T @ matched) / noise_var

@@ -68,7 +68,7 @@ def initial_prior(problem: Problem, per_port: bool) -> tuple[Prior, float]:
 
 
 class _Iterate:
-    """One iteration's state. Its arrays are reused, since fresh ones cost as much as filling them."""
+    """One iteration's state. Its arrays are reused: new ones cost as much as filling them."""
 
     def __init__(self, shape: tuple[int, int], prior: Prior, noise_var: float) -> None:
         self.x_mean, self.x_var = np.zeros(shape, complex), np.ones(shape)
@@ -141,7 +141,9 @@ def run_amp(
                 break
 
     activity = np.clip(best.posterior.support.mean(axis=1), 0, 1)
-    solution = Solution(best.posterior.mean, activity, best.noise_var, converged, changes, noise_vars)
+    solution = Solution(
+        best.posterior.mean, activity, best.noise_var, converged, changes, noise_vars
+    )
     solution.paths_of = best.prior.paths_of
     return solution, best.x_mean, best.x_var
 

@@ -92,7 +92,9 @@ def estimate(
         paths=paths,
         converged=bool(solution.converged),
         n_iter=len(solution.changes),
-        noise_var=float(solution.noise_var * power if noise_var is None else np.ravel(noise_var)[0]),
+        noise_var=float(
+            solution.noise_var * power if noise_var is None else np.ravel(noise_var)[0]
+        ),
         method=method,
         array=array,
         ambiguous=paths is not None and _is_ambiguous(array, solution.angle_range),

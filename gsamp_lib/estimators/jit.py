@@ -25,5 +25,5 @@ def inner_kernel(function: F) -> F:
     It skips reference counting, which would otherwise cost more than the arithmetic, and has no
     Python entry point, which halves the time to compile it.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, numba.njit(**_OPTIONS, **options)(function))

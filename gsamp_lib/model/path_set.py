@@ -54,12 +54,13 @@ class PathSet:
         return PathSet(self.gains[keep], self.angles[keep])
 
     @classmethod
-    def munich(cls) -> "PathSet":
-        """300 users at 28 GHz, traced with Sionna RT in its Munich scene.
+    def munich(cls, site: str = "a") -> "PathSet":
+        """300 users round one of two base stations, ``"a"`` or ``"b"``, in Sionna RT's Munich.
 
-        The scene is © OpenStreetMap contributors, ODbL.
+        The scene is © OpenStreetMap contributors, ODbL. ``data/README.md`` says how they were made.
         """
-        with as_file(files("gsamp_lib.model") / "data" / "munich.npz") as path:
+        name = f"munich_{checks.choice('site', site, ('a', 'b'))}.npz"
+        with as_file(files("gsamp_lib.model") / "data" / name) as path:
             return cls.load(path)
 
     @classmethod

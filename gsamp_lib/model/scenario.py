@@ -133,7 +133,7 @@ class Scenario:
                 raise ValueError(
                     f"channels: expected a PathSet, got {type(self.channels).__name__}"
                 )
-            checks.integer("n_active", self.n_active, 1, np.count_nonzero(self.channels.power))
+            checks.integer("n_active", self.n_active, 1, len(np.flatnonzero(self.channels.power)))
         for name, value in clean.items():
             object.__setattr__(self, name, value)
 

@@ -28,7 +28,7 @@ class Geometry(NamedTuple):
 
 @lru_cache(maxsize=8)
 def make_geometry(array: LinearArray, angle_range: tuple[float, float]) -> Geometry:
-    """The geometry of `array`. If it aliases, only the period in the middle of the range is kept."""
+    """The geometry of `array`. If it aliases, only the middle period of the range is kept."""
     slopes = -2 * np.pi * (array.positions - array.positions.mean())
     steps = np.diff(slopes)
     even = steps.size > 0 and np.ptp(steps) <= 1e-13 * np.abs(slopes).max()

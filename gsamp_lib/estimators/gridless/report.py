@@ -13,7 +13,7 @@ def user_paths(
     array: LinearArray, geometry: Geometry, beliefs: Beliefs, norms: Array, users: Array
 ) -> list[Paths]:
     """The likeliest paths of each of `users`. `norms` holds the norms that the pilots had."""
-    paths = {}
+    paths: dict[int, Paths] = {}
     for count in np.unique(beliefs.counts[users]):
         group = users[beliefs.counts[users] == count]
         cosines, gains = beliefs.cosines[group, :count], beliefs.gains[group, :count]

@@ -66,7 +66,11 @@ def gridless(
     while len(changes) < max_iter:
         users = np.flatnonzero(beliefs.sent_var)
         level = linear.level * linear.caution
-        if level < scanned_at / _RESCAN or len(changes) % 4 == 3 and changes[-1] > 10 * tol or users.size == 0:
+        if (
+            level < scanned_at / _RESCAN
+            or (len(changes) % 4 == 3 and changes[-1] > 10 * tol)
+            or users.size == 0
+        ):
             users, scanned_at = shortlist(linear, geometry, beliefs), level
         view, strength = linear.view(beliefs, users)
         before = beliefs.mean[users]
@@ -90,7 +94,11 @@ def gridless(
         linear.update(beliefs, calibrate=True)
         if linear.surprise < least_surprise:
             best, least_surprise = (beliefs.copy(), linear.noise_var), linear.surprise
-        if len(changes) > 2 and changes[-1] > 0.8 * changes[-2] and linear.surprise > surprise - 0.01:
+        if (
+            len(changes) > 2
+            and changes[-1] > 0.8 * changes[-2]
+            and linear.surprise > surprise - 0.01
+        ):
             damping = max(0.7 * damping, 0.2)
 
     beliefs, noise_var = best

@@ -7,7 +7,13 @@ spatially whitened data is not misled, so it names the first users instead.
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.linear import LinearStep, small_gram, weighted_gram, whiten, whitener
+from gsamp_lib.estimators.gridless.linear import (
+    LinearStep,
+    small_gram,
+    weighted_gram,
+    whiten,
+    whitener,
+)
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+PYTEST := $(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env
+# These notebooks read the figures' data, so they run after the figures.
+READERS := $(shell grep -l figure_results notebooks/*.ipynb book/*.ipynb)
+
+.PHONY: book test lint pages notebooks benchmarks setup clean
+
+book: $(READY)
+	$(BIN)/python tools/build_book.py $(if $(TRIALS),--trials $(TRIALS))
+
+test: export GSAMP_OUTPUT := $(CURDIR)/_build/test-figures
+test: $(READY)
+	rm -rf _build/test-figures
+	$(PYTEST) notebooks tests $(addprefix --ignore ,$(READERS))
+	$(PYTEST) $(READERS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Needs a built book, and Chromium or Chrome on PATH or in $CHROMIUM.
+pages: $(READY)
+	$(BIN)/python tools/check_pages.py _build/html
+
+# Builds the book, and stores the outputs that nbval compares with.
+notebooks: $(READY)
+	$(BIN)/python tools/build_book.py --store
+
+benchmarks: $(READY)
+	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.speed
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[book,dask,test]"
+	$(BIN)/python tools/compile_kernels.py
+	touch $@
+
+clean:
+	rm -rf _build

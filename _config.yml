@@ -1,0 +1,31 @@
+title: gsamp
+author: the gsamp developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, out, "**/out", "**.ipynb_checkpoints", .pytest_cache, .hypothesis]
+
+execute:
+  # `make book` executes every notebook first (tools/build_book.py), side by side and with TRIALS.
+  execute_notebooks: "off"
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath, linkify]
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  home_page_in_navbar: true
+  extra_footer: An independent implementation of arXiv:2606.04001, not the authors' own.
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  config:
+    nb_render_markdown_format: myst
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: literal
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    myst_linkify_fuzzy_links: false

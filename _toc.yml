@@ -1,0 +1,45 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: notebooks/01_introduction
+      - file: notebooks/02_model
+      - file: notebooks/03_em_amp
+      - file: notebooks/04_gs_em_amp
+      - file: notebooks/05_complexity
+      - file: notebooks/06_oracle_bounds
+      - file: notebooks/07_joint_crb
+      - file: notebooks/08_results
+        sections:
+          - file: notebooks/figures/figure1
+          - file: notebooks/figures/figure2
+          - file: notebooks/figures/figure3
+          - file: notebooks/figures/figure4
+          - file: notebooks/figures/figure5
+          - file: notebooks/figures/figure6
+          - file: notebooks/figures/figure7
+      - file: notebooks/09_conclusion
+  - caption: Beyond the paper
+    chapters:
+      - file: notebooks/10_gridless
+      - file: notebooks/11_ports
+        sections:
+          - file: notebooks/figures/figure_ports
+      - file: notebooks/12_cities
+        sections:
+          - file: notebooks/figures/figure_cities
+  - caption: How to
+    chapters:
+      - file: book/rerun
+      - file: book/own_method
+      - file: book/own_data
+  - caption: Reference
+    chapters:
+      - file: book/claims
+      - file: book/errata
+      - file: book/equations
+      - file: book/performance
+      - file: book/api
+      - file: book/development
+      - file: book/references

@@ -1,0 +1,49 @@
+"""Settings shared by pytest and nbval."""
+
+import os
+import re
+
+import pytest
+from hypothesis import settings
+from nbval.plugin import IPyNbCell
+
+# Two test processes already fill two cores, and progress bars would differ from run to run.
+os.environ.setdefault("GSAMP_WORKERS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["GSAMP_PROGRESS"] = "0"
+
+settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+DECIMAL = re.compile(r"([+-]?\d+\.\d+)")
+
+
+def same_text(computed, stored):
+    """Equal, but that a decimal may differ by one in its last place, as another CPU may round it."""
+    new, old = DECIMAL.split(computed), DECIMAL.split(stored)
+    return new[::2] == old[::2] and all(
+        abs(float(a) - float(b)) < 1.5 * 10 ** -len(b.partition(".")[2])
+        for a, b in zip(new[1::2], old[1::2], strict=True)
+    )
+
+
+class Output(str):
+    """A cell's output, as nbval compares it."""
+
+    def __ne__(self, other):
+        return not same_text(other, self)
+
+
+def pytest_configure():
+    sanitize = IPyNbCell.sanitize
+
+    def tolerant(cell, value):
+        value = sanitize(cell, value)
+        return Output(value) if isinstance(value, str) else value
+
+    IPyNbCell.sanitize = tolerant
+
+
+@pytest.fixture(name="same_text")
+def same_text_fixture():
+    return same_text

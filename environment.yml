@@ -1,0 +1,9 @@
+# A thin wrapper round the pip install. It has not been tested with conda.
+name: gsamp
+channels: [conda-forge]
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -c constraints.txt
+      - -e .[book,dask,lab,test]

@@ -1,0 +1,157 @@
+"""`gsamp estimate`."""
+
+import argparse
+import math
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gsamp_lib._files import atomic_write, check_writable
+from gsamp_lib.cli.values import accept_negative_values, parse_value
+
+if TYPE_CHECKING:
+    from gsamp_lib.model import LinearArray
+
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+def add_command(commands: Any) -> None:
+    """Add the command to the main parser."""
+    parser = commands.add_parser(
+        "estimate",
+        help="find the active users and their channels in your data",
+        description="Estimate X in Y = A X + Z. Y has a row per pilot symbol and a column per "
+        "port; A has a column per user. An array may have up to 50 million entries.",
+    )
+    accept_negative_values(parser)
+    add = parser.add_argument
+    add("file", type=Path, help=".mat or .npz with Y and A; or .npy or .csv with Y")
+    add("pilots", type=Path, nargs="?", help="the file with A, if the first has none")
+    add("-o", "--output", type=Path, help="write .npz or .nc (users from 0), or .mat (from 1)")
+    add("-f", "--force", "--overwrite", action="store_true", help="replace existing files")
+    add("--plot", nargs="?", const="", metavar="FILE", help="draw activity and paths")
+
+    add = (
+        parser.add_argument_group("ports, in wavelengths")
+        .add_mutually_exclusive_group(required=True)
+        .add_argument
+    )
+    add("--aperture", type=float, metavar="W", help="evenly spaced over W")
+    add("--spacing", type=float, metavar="D", help="D apart")
+    add("--positions", nargs="+", metavar="P", help="a list such as 0,0.5,1.7, or a file of them")
+
+    add = parser.add_argument_group("variables, in any letter case and inside structs").add_argument
+    add("--y-name", metavar="NAME", help="default: Y")
+    add("--a-name", metavar="NAME", help="default: A")
+    add = parser.add_argument_group("noise variance").add_mutually_exclusive_group().add_argument
+    add("--noise-name", metavar="NAME", help="default: psi or noise_var; learned if absent")
+    add("--noise-var", type=float, metavar="PSI", help="use this value")
+    add("--learn-noise", action="store_true", help="learn it even if the file has one")
+
+    group = parser.add_argument_group("estimator")
+    add = group.add_argument
+    add("--method", default="gridless", help="gridless (default), gs-em-amp, em-amp, somp-ls, ...")
+    add("--n-active", type=int, metavar="N", help="declare exactly N users active")
+    add(
+        "--option",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="an option of the method: --option max_paths 4",
+    )
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--angle-range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="gridless; radians")
+    add("--angle-range-deg", nargs=2, type=float, metavar=("LOW", "HIGH"), help="in degrees")
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> None:
+    from gsamp_lib.estimators.dispatch import check_options, estimate
+    from gsamp_lib.io import load_capture, report, results
+
+    options = _options(args)
+    check_options(args.method, options)
+    base = 0 if args.output is None else results.index_base(args.output)
+    picture = _picture_path(args)
+    _check_outputs(args, [path for path in (args.output, picture) if path is not None])
+
+    names = {name: getattr(args, name) for name in ("y_name", "a_name", "noise_name")}
+    read_noise = args.noise_var is None and not args.learn_noise
+    capture = load_capture(args.file, args.pilots, read_noise=read_noise, **names)
+    noise_var = capture.noise_var if read_noise else args.noise_var
+    array = _array(args, capture.Y.shape[1])
+    result = estimate(capture.Y, capture.A, array, args.method, noise_var, args.n_active, **options)
+
+    source = "learned" if noise_var is None else "from the file" if read_noise else "as given"
+    if args.output is not None:
+        files = [path.name for path in (args.file, args.pilots) if path is not None]
+        used = {"method": args.method, "noise_var": noise_var, "n_active": args.n_active}
+        settings = {"files": files, **names, **used, "options": options}
+        results.save_result(result, args.output, settings, args.force)
+    if picture is not None:
+        with atomic_write(picture, args.force) as partial:
+            report.plot_result(result, base).savefig(partial, dpi=150)
+    print(report.summary(result, base, source))
+    if capture.Y.any() and not capture.Y.imag.any():
+        print("note: Y is real; check that its imaginary part was exported")
+    for path in filter(None, (args.output, picture)):
+        print(f"wrote {path}")
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    options = {name: parse_value(value) for name, value in args.option}
+    if args.angle_range is not None:
+        if max(args.angle_range) > math.pi + 1e-6:
+            raise ValueError(
+                f"--angle-range: expected radians, at most pi, got {max(args.angle_range):g}; "
+                "for degrees use --angle-range-deg"
+            )
+        options["angle_range"] = args.angle_range
+    if args.angle_range_deg is not None:
+        if not 0 <= args.angle_range_deg[0] < args.angle_range_deg[1] <= 180:
+            raise ValueError(
+                f"--angle-range-deg: expected 0 <= LOW < HIGH <= 180, got {args.angle_range_deg}"
+            )
+        options["angle_range"] = [math.radians(angle) for angle in args.angle_range_deg]
+    return options
+
+
+def _picture_path(args: argparse.Namespace) -> Path | None:
+    if args.plot is None:
+        return None
+    path = (
+        Path(args.plot) if args.plot else (args.output or Path(args.file.name)).with_suffix(".png")
+    )
+    if path.suffix.lower() not in _PICTURES:
+        raise ValueError(f"--plot: expected a {', '.join(_PICTURES)} file, got {path}")
+    return path
+
+
+def _check_outputs(args: argparse.Namespace, outputs: list[Path]) -> None:
+    inputs = [args.file, args.pilots or "", " ".join(args.positions or ())]
+    for path in outputs:
+        if path.exists():
+            if any(os.path.isfile(given) and path.samefile(given) for given in inputs):
+                raise ValueError(f"{path} is an input, and inputs are never replaced")
+            if not args.force and not path.is_dir():
+                raise FileExistsError(f"{path} exists; choose another name, or add --force")
+        check_writable(path, args.force)
+
+
+def _array(args: argparse.Namespace, n_ports: int) -> "LinearArray":
+    from gsamp_lib.io.capture import load_vector
+    from gsamp_lib.model import LinearArray, checks
+
+    if args.aperture is not None:
+        return LinearArray.uniform(n_ports, args.aperture)
+    if args.spacing is not None:
+        spacing = checks.number("--spacing", args.spacing, 0, strict=True)
+        return LinearArray.uniform(n_ports, spacing * (n_ports - 1))
+    listed = " ".join(args.positions)
+    try:
+        positions = [float(word) for word in re.split(r"[,;\s]+", listed.strip("[] "))]
+    except ValueError:
+        return LinearArray(load_vector(listed, "positions"))
+    return LinearArray(positions)

@@ -1,0 +1,119 @@
+"""Laying out a sweep's records as a labelled Dataset."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gsamp_lib.experiments.fingerprint import library_digest, versions
+from gsamp_lib.experiments.trial import Record
+from gsamp_lib.model import PathSet
+
+FORMAT_VERSION = 1
+_LISTED_FAILURES = 10
+
+
+def assemble(
+    records: list[list[Record]],
+    axes: dict[str, list[Any]],
+    methods: Iterable[str],
+    seeds: list[int],
+) -> xr.Dataset:
+    """Arrange `records`, given by point and trial. What was not recorded is NaN."""
+    flat = [(p, t, record) for p, row in enumerate(records) for t, record in enumerate(row)]
+    labels = {
+        "method": list(methods),
+        "bound": list(dict.fromkeys(name for *_, record in flat for name in record["bound"])),
+    }
+    depth = max((len(h) - 1 for *_, r in flat for h in r["history"].values()), default=0)
+    columns: dict[str, tuple[str, np.ndarray]] = {}
+
+    def put(name: str, kind: str, point: int, label: str, trial: int, value: Any) -> None:
+        if name not in columns:
+            shape = (len(records), len(labels[kind]), len(seeds), *np.shape(value))
+            columns[name] = (kind, np.full(shape, np.nan))
+        columns[name][1][point, labels[kind].index(label), trial] = value
+
+    errors = np.full((len(records), len(labels["method"]), len(seeds)), "", object)
+    for point, trial, record in flat:
+        for kind, suffix in (("method", ""), ("bound", "_bound")):
+            for label, scores in record[kind].items():
+                for name, (value, *weight) in scores.items():
+                    if weight:
+                        put(f"{name}{suffix}_weight", kind, point, label, trial, weight[0])
+                        value = value / weight[0] if weight[0] else np.nan
+                    put(name + suffix, kind, point, label, trial, value)
+        for label, history in record["history"].items():
+            size = max(depth, 1)
+            put(
+                "nmse_history",
+                "method",
+                point,
+                label,
+                trial,
+                (history + history[-1:] * size)[:size],
+            )
+        for label, message in record["errors"].items():
+            errors[point, labels["method"].index(label), trial] = message
+    columns["error"] = ("method", errors)
+
+    sizes = [len(values) for values in axes.values()]
+    variables = {
+        name: (
+            (*axes, kind, "trial", "iteration")[: len(axes) + data.ndim - 1],
+            data.reshape(*sizes, *data.shape[1:]),
+        )
+        for name, (kind, data) in columns.items()
+    }
+    coords = axes | {kind: names for kind, names in labels.items() if names}
+    if "nmse_history" in columns:
+        coords["iteration"] = list(range(1, max(depth, 1) + 1))
+    return xr.Dataset(variables, {**coords, "trial": range(len(seeds)), "seed": ("trial", seeds)})
+
+
+def provenance(settings: dict[str, Any], seed: int) -> dict[str, Any]:
+    """The attributes that say how results were made."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "seed": seed,
+        "settings": json.dumps(_plain(settings)),
+        "versions": json.dumps(versions()),
+        "code": library_digest(),
+    }
+
+
+def failures(results: xr.Dataset) -> list[str]:
+    """A line for each of the first few failed trials, with the seed that repeats its scene."""
+    if "error" not in results:
+        return []
+    errors = results["error"]
+    where = np.argwhere(errors.values != "")
+    lines = []
+    for index in where[:_LISTED_FAILURES]:
+        cell = errors[tuple(index)]
+        at = ", ".join(f"{dim}={cell[dim].item()}" for dim in errors.dims if dim != "method")
+        lines.append(f"{cell.method.item()} failed at {at}, seed={cell.seed.item()}: {cell.item()}")
+    if len(where) > len(lines):
+        lines.append(f"and {len(where) - len(lines)} more: see the variable 'error'")
+    return lines
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, PathSet):
+        digest = hashlib.sha256(value.gains.tobytes() + value.angles.tobytes()).hexdigest()
+        return {"users": len(value), "sha256": digest}
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        value = vars(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return getattr(value, "__qualname__", type(value).__qualname__)

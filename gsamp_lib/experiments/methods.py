@@ -1,0 +1,139 @@
+"""The ways to name a method in a sweep, and one way to call them all."""
+
+import inspect
+import pkgutil
+import runpy
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gsamp_lib.estimators import METHODS, Result, estimate
+from gsamp_lib.estimators.dispatch import check_options
+from gsamp_lib.estimators.problem import Callback, Solution, energy
+from gsamp_lib.model import Scene, checks
+
+VARIANTS: dict[str, dict[str, Any]] = {
+    "em-amp-per-column": {"method": "em-amp", "per_column": True},
+    "jakes-gp": {"method": "somp-ls"},  # `PortScores` does the interpolation
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    """A built-in method's name or a researcher's callable, with its options."""
+
+    solver: str | Callable[..., Any]
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def check(self, options: dict[str, Any]) -> None:
+        """Refuse an option that this method does not take."""
+        names = {**self.options, **options}
+        if isinstance(self.solver, str):
+            check_options(self.solver, names)
+        elif (valid := _keywords(self.solver)) is not None:
+            for name in names:
+                checks.choice("option", name, valid)
+
+    def run(
+        self,
+        scene: Scene,
+        told: dict[str, Any],
+        options: dict[str, Any],
+        callback: Callback | None,
+    ) -> Result:
+        """Estimate from the scene's Y, A and ports, and from what the method is `told`."""
+        options = {**self.options, **options}
+        offered = told if callback is None else {**told, "callback": callback}
+        if isinstance(self.solver, str):
+            return estimate(scene.Y, scene.A, scene.array, self.solver, **offered, **options)
+        valid = _keywords(self.solver)
+        offered = {name: value for name, value in offered.items() if valid is None or name in valid}
+        answer = self.solver(scene.Y.copy(), scene.A.copy(), scene.array, **offered, **options)
+        return _as_result(answer, scene, told)
+
+
+def resolve_methods(*groups: Any) -> dict[str, Method]:
+    """Label and resolve every method of each group: one method, a list, or a mapping by label."""
+    resolved: dict[str, Method] = {}
+    for group in groups:
+        if isinstance(group, Mapping):
+            pairs = list(group.items())
+        else:
+            listed = isinstance(group, Sequence) and not isinstance(group, str)
+            pairs = [(_label(spec), spec) for spec in (group if listed else [group])]
+        for label, spec in pairs:
+            if label in resolved:
+                raise ValueError(
+                    f"methods: expected distinct labels, got {label!r} twice; "
+                    "pass a mapping from label to method"
+                )
+            resolved[str(label)] = _resolve(spec)
+    return resolved
+
+
+def _label(spec: Any) -> str:
+    if isinstance(spec, Mapping):
+        return _label(spec.get("method"))
+    if isinstance(spec, str):
+        return spec.rpartition(":")[2]
+    return getattr(getattr(spec, "func", spec), "__name__", type(spec).__name__)
+
+
+def _resolve(spec: Any) -> Method:
+    if isinstance(spec, Method):
+        return spec
+    if isinstance(spec, Mapping):
+        base = _resolve(spec.get("method"))
+        return Method(base.solver, base.options | {k: v for k, v in spec.items() if k != "method"})
+    if callable(spec):
+        return Method(spec)
+    if isinstance(spec, str) and ":" in spec:
+        return Method(_import(spec))
+    name = checks.choice("method", spec, (*METHODS, *VARIANTS))
+    return _resolve(VARIANTS[name]) if name in VARIANTS else Method(name)
+
+
+def _import(spec: str) -> Callable[..., Any]:
+    source, _, name = spec.rpartition(":")
+    try:
+        if source.endswith(".py"):
+            found = runpy.run_path(source, run_name=f"<{Path(source).stem}>")[name]
+        else:
+            found = pkgutil.resolve_name(spec)
+    except (ImportError, AttributeError, KeyError, FileNotFoundError) as error:
+        raise ValueError(
+            f"method: expected module:function or file.py:function, got {spec!r} ({error!r})"
+        ) from error
+    if not callable(found):
+        raise ValueError(f"method: expected a function at {spec!r}, got {type(found).__name__}")
+    return found
+
+
+def _keywords(function: Callable[..., Any]) -> list[str] | None:
+    """The names that `function` accepts; None if it accepts any."""
+    parameters = inspect.signature(function).parameters
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return None
+    return list(parameters)
+
+
+def _as_result(answer: Any, scene: Scene, told: dict[str, Any]) -> Result:
+    """Check a callable's answer. Bare channels are ranked by their energy."""
+    channels = checks.finite_array("returned channels", getattr(answer, "channels", answer), 2)
+    if channels.shape != scene.X.shape:
+        raise ValueError(f"returned channels: expected shape {scene.X.shape}, got {channels.shape}")
+    if isinstance(answer, Result):
+        return answer
+    activity = (energy(channels) > 0).astype(float)
+    return Result(
+        channels=channels,
+        activity=activity,
+        active=Solution(channels, activity, 0.0).active(told["n_active"]),
+        paths=None,
+        converged=True,
+        n_iter=1,
+        noise_var=told["noise_var"] or 0.0,
+        method="callable",
+        array=scene.array,
+    )

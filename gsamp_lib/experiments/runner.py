@@ -1,0 +1,84 @@
+"""Running a figure's notebook through papermill."""
+
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import gsamp_lib
+from gsamp_lib._files import PathLike
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+PAPER_FIGURES = ("1", "2", "3", "4", "5", "6", "7")
+FIGURES = (*PAPER_FIGURES, "ports", "cities")
+
+
+class FigureError(RuntimeError):
+    """A figure's notebook did not run to its end."""
+
+
+def figure_name(figure: int | str) -> str:
+    """The stem of a figure's notebook and files."""
+    if str(figure) not in FIGURES:
+        raise ValueError(f"figure: expected one of {', '.join(FIGURES)}; got {figure!r}")
+    return f"figure{figure}" if str(figure).isdigit() else f"figure_{figure}"
+
+
+def notebook_path(figure: int | str) -> Path:
+    """The notebook in the checkout, or the copy that a wheel carries."""
+    root = Path(gsamp_lib.__file__).parent.parent
+    folder = root / "notebooks" / "figures"
+    if not (root / "_toc.yml").exists():
+        folder = root / "gsamp_figures"
+    return folder / f"{figure_name(figure)}.ipynb"
+
+
+def parameter_names(notebook: Path) -> list[str]:
+    """The names in a notebook's parameters cell."""
+    import papermill
+
+    return list(papermill.inspect_notebook(str(notebook)))
+
+
+def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLike) -> Path:
+    """Execute the notebook in the current folder, and return the executed copy in `folder`."""
+    import papermill
+    from nbclient.exceptions import DeadKernelError
+
+    source, target = notebook_path(figure), Path(folder)
+    target.mkdir(parents=True, exist_ok=True)
+    unfinished = target / f"{source.stem}.unfinished.ipynb"
+    try:
+        papermill.execute_notebook(
+            str(source),
+            str(unfinished),
+            {**parameters, "output_dir": os.fspath(folder)},
+            kernel_name="python3",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            stderr_file=sys.stderr,
+            extra_arguments=["--log-level=ERROR"],
+        )
+    except papermill.PapermillExecutionError as error:
+        raise FigureError(f"figure {figure}: {error.evalue} (see {unfinished})") from error
+    except DeadKernelError as error:
+        raise FigureError(f"figure {figure}: interrupted, or out of memory") from error
+    return unfinished.replace(target / source.name)
+
+
+def figure_results(figure: int | str) -> "xr.Dataset":
+    """A figure's data from the output folder, computed first if missing or from other code."""
+    from gsamp_lib.experiments.fingerprint import library_digest
+    from gsamp_lib.experiments.plots import output_folder
+    from gsamp_lib.experiments.storage import load_results
+
+    # A folder of its own, so that results which a reader saved are never replaced.
+    for folder in (output_folder(), output_folder() / "defaults"):
+        path = folder / f"{figure_name(figure)}.nc"
+        if path.exists() and (results := load_results(path)).attrs["code"] == library_digest():
+            return results
+    run_figure(figure, {}, folder)
+    return load_results(path)

@@ -1,0 +1,70 @@
+"""What a sweep records of each result and of each scene."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gsamp_lib.bounds import cramer_rao, oracle_least_squares, scalar_angle_bound
+from gsamp_lib.estimators import Result
+from gsamp_lib.experiments.metrics import Ratio, activity_error, angle_nmse, channel_nmse
+from gsamp_lib.model import Scene
+
+Scores = dict[str, float | Ratio]
+Scorer = Callable[[Scene, Result], Scores]
+Bounder = Callable[[Scene], dict[str, Scores]]
+
+
+def channel_scores(scene: Scene, result: Result) -> Scores:
+    """`paper_scores` without the angles."""
+    likely = np.flatnonzero(result.activity > 0.5)
+    return {
+        "ade": activity_error(scene, result),
+        "nmse": channel_nmse(scene, result),
+        "nmse_all": channel_nmse(scene, result, detected_only=False),
+        "misses": np.setdiff1d(scene.active, likely).size,
+        "false_alarms": np.setdiff1d(likely, scene.active).size,
+        "n_iter": result.n_iter,
+        "converged": result.converged,
+    }
+
+
+def paper_scores(scene: Scene, result: Result) -> Scores:
+    """The default scores of a sweep.
+
+    ``ade``, ``nmse`` and ``aoa_nmse`` follow Section IV. ``nmse_all`` covers the whole of X, and
+    ``aoa_nmse_alias`` forgives aliases. ``misses`` and ``false_alarms`` count the errors of the
+    rule "activity above one half", which needs no K_a. ``n_iter`` and ``converged`` are the
+    result's own.
+    """
+    scores = channel_scores(scene, result)
+    if result.paths is not None:
+        scores["aoa_nmse"] = angle_nmse(scene, result)
+        scores["aoa_nmse_alias"] = angle_nmse(scene, result, modulo_aliasing=True)
+    return scores
+
+
+def paper_bounds(scene: Scene) -> dict[str, Scores]:
+    """The default bounds of a sweep: Bounds I to III as NMSE, and (73) as AoA NMSE."""
+    pilots, energy = scene.A[:, scene.active], float(np.linalg.norm(scene.X) ** 2)
+    bounds = cramer_rao(pilots, scene.array, scene.angles, scene.gains, scene.noise_var)
+    values = {
+        "bound-1": bounds.unstructured,
+        "bound-2": bounds.joint,
+        "bound-3": bounds.known_angles,
+    }
+    scores: dict[str, Scores] = {
+        name: dict.fromkeys(("nmse", "nmse_all"), Ratio(value, energy))
+        for name, value in values.items()
+    }
+    present = scene.gains != 0
+    variance = scalar_angle_bound(scene.array, scene.angles, scene.gains, scene.noise_var)
+    ratio = Ratio(variance[present].sum(), (scene.angles[present] ** 2).sum())
+    return scores | {"aoa-bound": dict.fromkeys(("aoa_nmse", "aoa_nmse_alias"), ratio)}
+
+
+def least_squares_reference(scene: Scene) -> dict[str, Scores]:
+    """The error of least squares on the true support, which needs no model of the channel."""
+    truth = scene.X[scene.active]
+    error = oracle_least_squares(scene.Y, scene.A[:, scene.active], scene.array) - truth
+    ratio = Ratio(float(np.linalg.norm(error) ** 2), float(np.linalg.norm(truth) ** 2))
+    return {"oracle-ls": dict.fromkeys(("nmse", "nmse_all"), ratio)}

@@ -1,0 +1,97 @@
+"""One look for every figure: each curve keeps its colour, marker and dash throughout."""
+
+import zlib
+from typing import Any
+
+COLUMN_INCHES = 3.5  # one IEEE column
+
+RC: dict[Any, Any] = {
+    "font.size": 7,
+    "axes.titlesize": 7,
+    "legend.fontsize": 6.5,
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "axes.grid": True,
+    "grid.linewidth": 0.3,
+    "grid.color": "0.85",
+    "axes.linewidth": 0.5,
+    "xtick.major.size": 2,
+    "ytick.major.size": 2,
+    "lines.linewidth": 0.9,
+    "lines.markersize": 3.6,
+    "lines.markeredgewidth": 0.7,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "figure.constrained_layout.use": True,
+}
+
+# Label, colour (Okabe and Ito's, safe for colour blindness), marker, dash.
+_CURVES: dict[str, tuple[str, str, str, Any]] = {
+    "gridless": ("gridless (not from the paper)", "#D55E00", "*", "-"),
+    "gs-em-amp": ("Algorithm 2, GS-EM-AMP", "#0072B2", "o", "-"),
+    "gs-em-amp-all": ("Algorithm 2, $K_c = K$", "#0072B2", "p", "--"),
+    "em-amp": ("Algorithm 1, EM-AMP", "#009E73", "s", "-"),
+    "em-amp-per-column": ("EM-AMP, per column", "#7A5195", "D", "--"),
+    "somp-ls": ("SOMP+LS†", "#E69F00", "x", "-"),
+    "angle-codebook": ("Angle codebook†", "#CC79A7", "^", "-"),
+    "amp-geographic": ("AMP, geographic†", "#56B4E9", "+", "-"),
+    "amp-angular": ("AMP, angular†", "#8C613C", "v", "-"),
+    "jakes-gp": ("SOMP+LS, Jakes kernel", "#E69F00", "X", "--"),
+    "bound-1": ("Bound I", "black", "", "-."),
+    "bound-2": ("Bound II", "black", "", "--"),
+    "bound-3": ("Bound III", "black", "", ":"),
+    "aoa-bound": ("AoA bound (73)", "black", "", (0, (6, 2))),
+    "oracle-ls": ("LS on the true support", "black", "", "-."),
+    "fixed-port": ("One fixed port", "black", "", ":"),
+}
+_OTHER_COLOURS = ("#B2182B", "#1B7837", "#542788", "#4D4D4D", "#01665E")
+_OTHER_MARKERS = ("P", "h", "<", ">", "d", "8", "H")
+
+_LABELS = {
+    "snr_db": "SNR (dB)",
+    "n_ports": "Ports $N_o$",
+    "n_users": "Users $K$",
+    "n_active": "Active users $K_a$",
+    "n_paths": "Paths $L_s$",
+    "pilot_length": "Pilot length $G$",
+    "subsampling": "Subsampling ratio $G/K$",
+    "max_paths": r"$L_{\max}$",
+    "iteration": "Iteration",
+    "diffuse_fraction": "Diffuse share of the power",
+    "position_error": "Port position error (wavelengths)",
+    "ade": "ADE",
+    "nmse": "Channel NMSE (dB)",
+    "nmse_all": "NMSE of $X$ (dB)",
+    "nmse_history": "NMSE of $X$ (dB)",
+    "aoa_nmse": "AoA NMSE (dB)",
+    "aoa_nmse_alias": "AoA NMSE,\naliases forgiven (dB)",
+    "port_nmse": "Mean NMSE,\nall ports (dB)",
+    "port_nmse_median": "Median NMSE,\nall ports (dB)",
+    "port_loss_db": "Selection loss (dB)",
+    "operations": "Operations per iteration",
+    "milliseconds": "Time per iteration (ms)",
+}
+
+
+def curve_style(name: str) -> dict[str, Any]:
+    """Matplotlib keywords for a method or bound. An unknown name gets a style of its own."""
+    code = zlib.crc32(name.encode())
+    other = (name, _OTHER_COLOURS[code % 5], _OTHER_MARKERS[code % 7], "-")
+    label, colour, marker, dash = _CURVES.get(name, other)
+    style = {"label": label, "color": colour, "marker": marker, "linestyle": dash}
+    filled = {"markersize": 4.6} if name == "gridless" else {"markerfacecolor": "none"}
+    return style | filled | ({} if marker else {"linewidth": 0.7, "zorder": 3})
+
+
+def axis_label(name: str) -> str:
+    """How a setting or a score is written on an axis."""
+    return _LABELS.get(name, name)
+
+
+def panel_title(name: str, value: Any) -> str:
+    """How one value of a setting is written over a panel."""
+    if name == "on_grid":
+        return "on the grid" if value else "off the grid"
+    forms = {"snr_db": "SNR = {} dB", "n_ports": "$N_o$ = {}"}
+    form = "{}" if isinstance(value, str) else forms.get(name, f"{name} = {{}}")
+    return form.format(value).replace(" -", " −")

@@ -1,0 +1,74 @@
+"""One trial of a sweep: one scene, seen by every method."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gsamp_lib.experiments.methods import Method
+from gsamp_lib.experiments.metrics import Ratio
+from gsamp_lib.experiments.scores import Bounder, Scorer, Scores
+from gsamp_lib.model import Scenario, Scene
+from gsamp_lib.model.checks import Array
+
+# Plain JSON: "method" and "bound" map label -> score -> [value] or [error, energy];
+# "history" maps label -> NMSE by iteration, and "errors" label -> message.
+Record = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Point:
+    """Everything that decides the outcome of a trial, apart from its seed."""
+
+    scenario: Scenario
+    methods: dict[str, Method]
+    options: dict[str, Any]
+    score: Scorer
+    bounds: Bounder | None
+    known_noise: bool
+    known_n_active: bool
+    history: bool
+
+
+def trial_seed(seed: int, trial: int) -> int:
+    """The seed of a trial's scene. It is the same at every point, which keeps curves smooth."""
+    return int(
+        np.random.SeedSequence([seed, trial]).generate_state(1, np.uint64)[0] >> np.uint64(11)
+    )
+
+
+def run_trial(point: Point, seed: int) -> Record:
+    """Draw the scene and score every method on it. A method that raises is recorded as failed."""
+    scene = point.scenario.draw(seed)
+    told = {
+        "noise_var": scene.noise_var if point.known_noise else None,
+        "n_active": scene.active.size if point.known_n_active else None,
+    }
+    record: Record = {"method": {}, "bound": {}, "history": {}, "errors": {}}
+    for label, method in point.methods.items():
+        history: list[float] = []
+        callback = partial(_track, scene, history) if point.history else None
+        try:
+            result = method.run(scene, told, point.options, callback)
+            record["method"][label] = _plain(point.score(scene, result))
+        except Exception as error:
+            record["errors"][label] = f"{type(error).__name__}: {error}"
+            continue
+        if callback is not None:
+            callback(0, result.channels)  # what was returned, which holds from here on
+            record["history"][label] = history
+    if point.bounds is not None:
+        record["bound"] = {label: _plain(scores) for label, scores in point.bounds(scene).items()}
+    return record
+
+
+def _track(scene: Scene, history: list[float], iteration: int, channels: Array) -> None:
+    history.append(float(np.linalg.norm(channels - scene.X) ** 2 / np.linalg.norm(scene.X) ** 2))
+
+
+def _plain(scores: Scores) -> dict[str, list[float]]:
+    return {
+        name: [float(part) for part in (value if isinstance(value, Ratio | tuple) else [value])]
+        for name, value in scores.items()
+    }

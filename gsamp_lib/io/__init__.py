@@ -1,0 +1,7 @@
+"""Captures in, results out."""
+
+from gsamp_lib.io.capture import Capture, load_capture
+from gsamp_lib.io.results import load_result, save_result
+from gsamp_lib.io.variables import MAX_ENTRIES
+
+__all__ = ["MAX_ENTRIES", "Capture", "load_capture", "load_result", "save_result"]

@@ -1,0 +1,158 @@
+"""Finding Y, A and the noise variance in a user's files."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gsamp_lib._files import PathLike
+from gsamp_lib.io.csv_files import read_csv
+from gsamp_lib.io.hdf5_files import hdf5_variables
+from gsamp_lib.io.mat_files import mat_variables
+from gsamp_lib.io.numpy_files import npz_variables, read_npy
+from gsamp_lib.io.variables import FileProblem, Variables
+from gsamp_lib.model import checks
+from gsamp_lib.model.checks import Array
+
+_SINGLE = (".npy", ".csv", ".tsv", ".txt")
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """The arguments for `estimate`: Y (G, N_o), A (G, K), and the noise variance or None."""
+
+    Y: Array
+    A: Array
+    noise_var: float | None
+
+
+def load_capture(
+    path: PathLike,
+    pilots: PathLike | None = None,
+    *,
+    y_name: str | None = None,
+    a_name: str | None = None,
+    noise_name: str | None = None,
+    read_noise: bool = True,
+) -> Capture:
+    """Read Y, A and an optional noise variance.
+
+    Parameters
+    ----------
+    path : path
+        A .mat (version 4 to 7.3) or .npz file, or a .npy or CSV file that holds Y alone.
+    pilots : path, optional
+        The file that holds A, if `path` does not.
+    y_name, a_name, noise_name : str, optional
+        Variables to read in place of ``Y``, ``A`` and ``psi`` or ``noise_var``. Names match in any
+        letter case and inside structs; ``run2.Y`` picks one struct.
+    read_noise : bool
+        If False, pass over any noise variance in the file.
+
+    Raises
+    ------
+    ValueError
+        In one line, for anything ambiguous, unsupported, damaged or over `MAX_ENTRIES`.
+    OSError
+        If a file cannot be opened.
+    """
+    first, second = Path(path), Path(path if pilots is None else pilots)
+    if (first.stem.lower(), second.stem.lower()) == ("a", "y"):
+        raise ValueError(f"expected the file of Y first, got {first}; swap the two files")
+    with _reading(first):
+        if pilots is None and first.suffix.lower() in _SINGLE:
+            raise FileProblem("it can hold only Y; name the file of the pilots A after it")
+        variables = _variables(first, y_name or "Y")
+        Y = checks.finite_array("Y", _pick(variables, "Y", y_name), 2)
+        noise_var = _noise(variables, noise_name) if read_noise else None
+    with _reading(second):
+        variables = variables if pilots is None else _variables(second, a_name or "A")
+        A = checks.pilot_matrix("A", _pick(variables, "A", a_name))
+    return Capture(Y, A, noise_var)
+
+
+def load_vector(path: PathLike, name: str) -> Array:
+    """A row or column of real numbers: the file's one array, or its variable `name`."""
+    with _reading(Path(path)):
+        values = _pick(_variables(Path(path), name), name, name)
+        return checks.finite_array(name, np.atleast_1d(np.squeeze(values)), 1, real=True)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Name the file in every error, and turn a library's complaint into a line with a remedy."""
+    path.open("rb").close()
+    try:
+        yield
+    except FileProblem as problem:
+        raise ValueError(f"{path}: {problem}") from None
+    except Exception as error:
+        detail = " ".join(str(error).split())[:200]
+        if isinstance(error, ValueError) and ": expected " in detail:  # one of our own checks
+            raise ValueError(f"{path}: {error}") from None
+        raise ValueError(
+            f"{path}: damaged, or not a {path.suffix} file ({detail}); save it again"
+        ) from error
+
+
+def _variables(path: Path, only: str) -> Variables:
+    """The file's variables. A file of one unnamed array gives it the name `only`."""
+    suffix = path.suffix.lower()
+    with path.open("rb") as file:
+        head = file.read(520)
+    if suffix in _SINGLE:
+        return {only: lambda: read_npy(path) if suffix == ".npy" else read_csv(path)}
+    if suffix == ".npz":
+        return npz_variables(path)
+    if suffix != ".mat":
+        raise FileProblem(
+            f"{suffix or 'no extension'} is not supported; use .mat, .npz, .npy or .csv"
+        )
+    if head.endswith(_HDF5):
+        return hdf5_variables(path)
+    if head.startswith((b"#", b"Octave-1-", b"\x1f\x8b", _HDF5)):
+        raise FileProblem("it is in Octave's own format or plain HDF5; write it with save -v7")
+    return mat_variables(path)
+
+
+def _matches(variables: Variables, names: Sequence[str]) -> list[str]:
+    endings = tuple(f".{name.lower()}" for name in names)
+    return [key for key in variables if f".{key.lower()}".endswith(endings)]
+
+
+def _pick(variables: Variables, role: str, chosen: str | None) -> Array:
+    found = [chosen] if chosen in variables else _matches(variables, [chosen or role])
+    if len(found) == 1:
+        return variables[found[0]]()
+    remedy = f"choose one with --{role.lower()}-name ({role.lower()}_name in Python)"
+    if found:
+        raise FileProblem(f"{' and '.join(found)} could each be {role}; {remedy}")
+    for unread in _matches(variables, ["*"]):
+        variables[unread]()  # a struct too large to look into says so
+    names = ", ".join(list(variables)[:20]) or "nothing"
+    raise FileProblem(f"it has no variable {chosen or role}, only {names}; {remedy}")
+
+
+def _noise(variables: Variables, chosen: str | None) -> float | None:
+    if chosen is not None:
+        values = {chosen: _pick(variables, "noise", chosen)}
+    else:
+        values = {name: variables[name]() for name in _matches(variables, ["psi", "noise_var"])}
+    numbers = set()
+    for name, value in values.items():
+        if value.size > 1:
+            raise FileProblem(
+                f"{name} has shape {value.shape}, but the noise variance is one number; "
+                "choose another with --noise-name, or pass over it with --learn-noise"
+            )
+        if value.size:  # MATLAB's [] means not given
+            numbers.add(checks.number(name, np.real_if_close(value).item(), 0))
+    if len(numbers) > 1:
+        raise FileProblem(
+            f"{' and '.join(values)} give different noise variances; "
+            "choose one with --noise-name (noise_name in Python)"
+        )
+    return numbers.pop() if numbers else None

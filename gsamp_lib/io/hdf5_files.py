@@ -1,0 +1,61 @@
+"""Reading MATLAB files of version 7.3, which are HDF5 with the axes reversed."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from scipy import sparse
+
+from gsamp_lib.io.mat_files import NUMERIC_CLASSES
+from gsamp_lib.io.variables import FileProblem, Variables, check_size, refuse_kind
+from gsamp_lib.model.checks import Array
+
+
+def hdf5_variables(path: Path) -> Variables:
+    """The variables of the file, and the fields of its structs."""
+    names: list[str] = []
+
+    def visit(name: str, node: Any) -> None:
+        leaf = isinstance(node, h5py.Dataset) or "MATLAB_sparse" in node.attrs
+        if leaf and not name.startswith("#") and "MATLAB_sparse" not in node.parent.attrs:
+            names.append(name)
+
+    with h5py.File(path, "r") as file:
+        file.visititems(visit)  # follows no link out of the file
+    return {name.replace("/", "."): partial(_read, path, name) for name in names}
+
+
+def _read(path: Path, name: str) -> Array:
+    with h5py.File(path, "r") as file:
+        node, name = file[name], name.replace("/", ".")
+        kind = node.attrs.get("MATLAB_class", b"double")
+        kind = kind.decode() if isinstance(kind, bytes) else str(kind)
+        if kind not in NUMERIC_CLASSES:
+            refuse_kind(name, kind)
+        if node.attrs.get("MATLAB_empty", 0):
+            return np.zeros((0, 0))
+        if isinstance(node, h5py.Dataset):
+            return _values(name, node).T
+        shape = (int(node.attrs["MATLAB_sparse"]), node["jc"].size - 1)
+        check_size(name, shape)
+        if "data" not in node:
+            return np.zeros(shape)
+        data, rows, starts = (_values(name, node[part]).ravel() for part in ("data", "ir", "jc"))
+        matrix = sparse.csc_array((data, rows.astype(int), starts.astype(int)), shape)
+        matrix.check_format(full_check=True)
+        return matrix.toarray()
+
+
+def _values(name: str, dataset: h5py.Dataset) -> Array:
+    check_size(name, dataset.shape[::-1])
+    if dataset.is_virtual or dataset.external:
+        raise FileProblem(f"{name} is stored in another file; save it again from MATLAB")
+    parts = dataset.dtype.names
+    if parts is not None and set(parts) == {"real", "imag"} and dataset.dtype.itemsize <= 16:
+        values = dataset[()]
+        return values["real"].astype(float) + 1j * values["imag"].astype(float)
+    if dataset.dtype.kind not in "biufc":
+        refuse_kind(name, "cell or struct array")
+    return np.asarray(dataset[()])

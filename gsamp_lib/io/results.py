@@ -1,0 +1,140 @@
+"""An estimate on disk, as .npz, .mat or netCDF."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+
+import gsamp_lib
+from gsamp_lib._files import PathLike, atomic_write
+from gsamp_lib.estimators import Paths, Result
+from gsamp_lib.model import LinearArray, checks
+
+FORMAT_VERSION = 1
+_INDEX_BASE = {".npz": 0, ".mat": 1, ".nc": 0}
+_PATH_FIELDS = ("angles", "gains", "angle_std", "gain_std")
+_DIMENSIONS = {
+    "channels": ("user", "port"),
+    "activity": ("user",),
+    "active": ("active_user",),
+    "positions": ("port",),
+    "history_change": ("iteration",),
+    "history_noise_var": ("iteration",),
+} | {f"path_{field}": ("path",) for field in ("user", *_PATH_FIELDS)}
+
+
+def index_base(path: PathLike) -> int:
+    """The number of the first user in a file of this type: 1 in .mat, otherwise 0."""
+    return _INDEX_BASE[checks.choice("file extension", Path(path).suffix.lower(), _INDEX_BASE)]
+
+
+def save_result(
+    result: Result,
+    path: PathLike,
+    settings: Mapping[str, Any] | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write `result` as .npz, .mat or .nc, by extension, with `settings` as JSON.
+
+    The file appears complete or not at all, and an existing one is replaced only if `overwrite`.
+    """
+    fields = _flatten(result, index_base(path))
+    fields["settings"] = json.dumps(dict(settings or {}), default=lambda v: np.asarray(v).tolist())
+    with atomic_write(path, overwrite) as partial:
+        if partial.suffix == ".npz":
+            np.savez(partial, **fields)
+        elif partial.suffix == ".mat":
+            scipy.io.savemat(
+                partial, {k: _for_matlab(v) for k, v in fields.items()}, oned_as="column"
+            )
+        else:
+            import xarray as xr
+
+            arrays = {
+                name: (_DIMENSIONS[name], fields[name]) for name in _DIMENSIONS if name in fields
+            }
+            attrs = {name: value for name, value in fields.items() if name not in arrays}
+            xr.Dataset(arrays, attrs=attrs).to_netcdf(partial, engine="h5netcdf")
+
+
+def load_result(path: PathLike) -> Result:
+    """Read what `save_result` wrote. Users count from 0 again, whatever the file's base."""
+    index_base(path)
+    suffix = Path(path).suffix.lower()
+    if suffix == ".npz":
+        with np.load(path, allow_pickle=False) as archive:
+            fields = dict(archive)
+    elif suffix == ".mat":
+        fields = scipy.io.loadmat(path)
+    else:
+        import xarray as xr
+
+        dataset = xr.load_dataset(path, engine="h5netcdf")
+        fields = {str(name): array.values for name, array in dataset.items()} | dataset.attrs
+    if not {"format_version", "channels"} <= fields.keys():
+        raise ValueError(f"{path}: expected a result written by gsamp, got another file")
+    if (version := np.asarray(fields["format_version"]).item()) > FORMAT_VERSION:
+        raise ValueError(f"{path}: its format {version:g} needs a newer gsamp-lib")
+    return _restore({k: v if k == "channels" else np.ravel(v) for k, v in fields.items()})
+
+
+def _flatten(result: Result, base: int) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "gsamp_version": gsamp_lib.__version__,
+        "index_base": base,
+        "channels": result.channels,
+        "activity": result.activity,
+        "active": result.active + base,
+        "positions": result.array.positions,
+        "method": result.method,
+        "noise_var": result.noise_var,
+        "converged": int(result.converged),
+        "n_iter": result.n_iter,
+        "ambiguous": int(result.ambiguous),
+    } | {f"history_{name}": values for name, values in result.history.items()}
+    if result.paths is not None:
+        counts = [paths.angles.size for paths in result.paths.values()]
+        fields["path_user"] = np.repeat(np.array(list(result.paths), int), counts) + base
+        for field in _PATH_FIELDS:
+            parts = [getattr(paths, field) for paths in result.paths.values()]
+            if all(part is not None for part in parts):
+                fields[f"path_{field}"] = np.concatenate([np.zeros(0), *parts])
+    return fields
+
+
+def _for_matlab(value: Any) -> Any:
+    """Integers as doubles, since MATLAB rounds any arithmetic that involves one."""
+    return np.asarray(value, float) if np.asarray(value).dtype.kind in "iu" else value
+
+
+def _restore(fields: dict[str, Any]) -> Result:
+    base = int(fields["index_base"][0])
+    active, paths = fields["active"].astype(int) - base, None
+    if "path_user" in fields:
+        stored = {
+            field: fields[f"path_{field}"] for field in _PATH_FIELDS if f"path_{field}" in fields
+        }
+        owners = fields["path_user"] - base
+        paths = {
+            int(user): Paths(**{field: values[owners == user] for field, values in stored.items()})
+            for user in active
+        }
+    return Result(
+        channels=fields["channels"].astype(complex),
+        activity=fields["activity"],
+        active=active,
+        paths=paths,
+        converged=bool(fields["converged"][0]),
+        n_iter=int(fields["n_iter"][0]),
+        noise_var=float(fields["noise_var"][0]),
+        method=str(fields["method"][0]),
+        array=LinearArray(fields["positions"]),
+        ambiguous=bool(fields["ambiguous"][0]),
+        history={
+            k.removeprefix("history_"): v for k, v in fields.items() if k.startswith("history_")
+        },
+    )

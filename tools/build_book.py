@@ -1,0 +1,95 @@
+"""Execute every notebook from source, then build the book.
+
+The notebooks run in a staged copy, so a build leaves the checkout as it was. With --store their
+outputs are also written back, as the reference that nbval compares with.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import joblib
+import nbformat
+from nbclient import NotebookClient
+from papermill.parameterize import parameterize_notebook
+
+ROOT = Path(__file__).resolve().parent.parent
+STAGE, FIGURES = ROOT / "_build" / "source", ROOT / "_build" / "figures"
+SLOWEST = ("figure5", "figure6", "figure1")  # started first, so that the cores finish together
+
+
+def execute(source: Path, trials: int | None, store: bool) -> None:
+    """Run one notebook, and put it in the stage without any trace of this machine."""
+    start = time.perf_counter()
+    notebook = nbformat.read(source, as_version=4)
+    if trials and any("parameters" in cell.metadata.get("tags", ()) for cell in notebook.cells):
+        notebook.metadata["papermill"] = {}
+        notebook = parameterize_notebook(notebook, {"trials": trials}, kernel_name="python3")
+    staged = STAGE / source.relative_to(ROOT)
+    client = NotebookClient(
+        notebook,
+        kernel_name="python3",
+        record_timing=False,
+        coalesce_streams=True,
+        extra_arguments=["--log-level=ERROR"],
+    )
+    client.execute(cwd=staged.parent)
+    notebook.metadata = {
+        "kernelspec": notebook.metadata["kernelspec"],
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    }
+    nbformat.write(notebook, staged)
+    if store:
+        nbformat.write(notebook, source)
+    print(f"{time.perf_counter() - start:5.0f} s  {source.relative_to(ROOT)}", flush=True)
+
+
+def execute_all(sources: list[Path], trials: int | None, store: bool) -> None:
+    """Run the notebooks side by side, those that read the figures' data last."""
+    cores = joblib.cpu_count()
+    jobs = min(cores, 4)
+    os.environ.update(
+        GSAMP_OUTPUT=str(FIGURES),
+        GSAMP_PROGRESS="0",
+        GSAMP_WORKERS=str(cores // jobs),
+        OPENBLAS_NUM_THREADS="1",
+    )
+    readers = [path for path in sources if "figure_results" in path.read_text(encoding="utf-8")]
+    others = [path for path in sources if path not in readers]
+    others.sort(key=lambda path: (path.stem not in SLOWEST, path.parent.name != "figures"))
+    for batch in (others, readers):
+        with ThreadPoolExecutor(jobs) as pool:
+            list(pool.map(lambda path: execute(path, trials, store), batch))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Execute the notebooks and build _build/html.")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--trials", type=int, help="trials a point in every figure")
+    choice.add_argument("--store", action="store_true", help="also refresh the stored outputs")
+    args = parser.parse_args()
+
+    for folder in (STAGE, FIGURES, ROOT / "_build" / "html"):
+        shutil.rmtree(folder, ignore_errors=True)
+    for name in ("book", "notebooks"):
+        skipped = shutil.ignore_patterns("out", ".ipynb_checkpoints")
+        shutil.copytree(ROOT / name, STAGE / name, ignore=skipped)
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(ROOT / name, STAGE)
+    sources = [ROOT / path.relative_to(STAGE) for path in sorted(STAGE.rglob("*.ipynb"))]
+    execute_all(sources, args.trials, args.store)
+    if args.store:
+        shutil.copy(FIGURES / "figure6.png", ROOT / "book" / "readme_figure.png")
+
+    jupyter_book = Path(sys.executable).with_name("jupyter-book")
+    options = ["--all", "-W", "--keep-going", "-q", "--path-output", str(ROOT)]
+    sys.exit(subprocess.run([jupyter_book, "build", STAGE, *options]).returncode)
+
+
+if __name__ == "__main__":
+    main()
