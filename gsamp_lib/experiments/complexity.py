@@ -55,12 +55,12 @@ def complexity_sweep(
             if i == 0:
                 _time_iterations(sized, seeds[0])  # loads the compiled kernels
             times[i] = np.transpose([_time_iterations(sized, scene_seed) for scene_seed in seeds])
-    dims = ("n_users", "method", "trial")
+    dims = ("n_users", "estimator", "trial")
     return xr.Dataset(
         {"operations": (dims, operations), "milliseconds": (dims, times)},
         {
             "n_users": sizes,
-            "method": ["em-amp", "gs-em-amp", "gs-em-amp-all"],
+            "estimator": ["em-amp", "gs-em-amp", "gs-em-amp-all"],
             "trial": range(trials),
             "seed": ("trial", seeds),
         },

@@ -26,7 +26,7 @@ def assemble(
     """Arrange `records`, given by point and trial. What was not recorded is NaN."""
     flat = [(p, t, record) for p, row in enumerate(records) for t, record in enumerate(row)]
     labels = {
-        "method": list(methods),
+        "estimator": list(methods),
         "bound": list(dict.fromkeys(name for *_, record in flat for name in record["bound"])),
     }
     depth = max((len(h) - 1 for *_, r in flat for h in r["history"].values()), default=0)
@@ -38,9 +38,9 @@ def assemble(
             columns[name] = (kind, np.full(shape, np.nan))
         columns[name][1][point, labels[kind].index(label), trial] = value
 
-    errors = np.full((len(records), len(labels["method"]), len(seeds)), "", object)
+    errors = np.full((len(records), len(labels["estimator"]), len(seeds)), "", object)
     for point, trial, record in flat:
-        for kind, suffix in (("method", ""), ("bound", "_bound")):
+        for kind, suffix in (("estimator", ""), ("bound", "_bound")):
             for label, scores in record[kind].items():
                 for name, (value, *weight) in scores.items():
                     if weight:
@@ -51,15 +51,15 @@ def assemble(
             size = max(depth, 1)
             put(
                 "nmse_history",
-                "method",
+                "estimator",
                 point,
                 label,
                 trial,
                 (history + history[-1:] * size)[:size],
             )
         for label, message in record["errors"].items():
-            errors[point, labels["method"].index(label), trial] = message
-    columns["error"] = ("method", errors)
+            errors[point, labels["estimator"].index(label), trial] = message
+    columns["error"] = ("estimator", errors)
 
     sizes = [len(values) for values in axes.values()]
     variables = {
@@ -95,8 +95,8 @@ def failures(results: xr.Dataset) -> list[str]:
     lines = []
     for index in where[:_LISTED_FAILURES]:
         cell = errors[tuple(index)]
-        at = ", ".join(f"{dim}={cell[dim].item()}" for dim in errors.dims if dim != "method")
-        lines.append(f"{cell.method.item()} failed at {at}, seed={cell.seed.item()}: {cell.item()}")
+        at = ", ".join(f"{dim}={cell[dim].item()}" for dim in errors.dims if dim != "estimator")
+        lines.append(f"{cell.estimator.item()} failed at {at}, seed={cell.seed.item()}: {cell.item()}")
     if len(where) > len(lines):
         lines.append(f"and {len(where) - len(lines)} more: see the variable 'error'")
     return lines

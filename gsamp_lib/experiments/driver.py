@@ -84,7 +84,7 @@ def sweep(
     Returns
     -------
     xarray.Dataset
-        Each score over ``(*axes, method, trial)``, and ``<score>_bound`` over
+        Each score over ``(*axes, estimator, trial)``, and ``<score>_bound`` over
         ``(*axes, bound, trial)``. A ratio has its denominator in ``<name>_weight``. ``error`` holds
         the message of a failed trial, and ``scenario.draw(seed)`` repeats its scene.
 
@@ -132,7 +132,7 @@ def sweep(
 
 
 def _axis(name: str, values: Any) -> Axis:
-    if name in ("method", "bound", "trial", "iteration", "seed"):
+    if name in ("method", "estimator", "bound", "trial", "iteration", "seed"):
         raise ValueError(f"axes: expected a setting or an option, got the reserved name {name!r}")
     if isinstance(values, Mapping):
         axis = {label: dict(changes) for label, changes in values.items()}

@@ -46,12 +46,12 @@ def summarize(
         for suffix in ("_bound", "_bound_weight"):
             results = results.assign({metric + suffix: results["nmse_all" + suffix] * ones})
     parts = []
-    for name, kind in ((metric, "method"), (f"{metric}_bound", "bound")):
+    for name, kind in ((metric, "estimator"), (f"{metric}_bound", "bound")):
         if name not in results:
             continue
         part = _average(results[name], results.get(f"{name}_weight"), level, "nmse" in metric)
         failed = xr.zeros_like(part["trials"])
-        if kind == "method" and "error" in results:
+        if kind == "estimator" and "error" in results:
             failed = failed + (results["error"] != "").sum("trial")
         if not skip_failed:
             part.update(part[["mean", "low", "high"]].where(failed == 0))

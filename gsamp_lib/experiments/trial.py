@@ -12,7 +12,7 @@ from gsamp_lib.experiments.scores import Bounder, Scorer, Scores
 from gsamp_lib.model import Scenario, Scene
 from gsamp_lib.model.checks import Array
 
-# Plain JSON: "method" and "bound" map label -> score -> [value] or [error, energy];
+# Plain JSON: "estimator" and "bound" map label -> score -> [value] or [error, energy];
 # "history" maps label -> NMSE by iteration, and "errors" label -> message.
 Record = dict[str, dict[str, Any]]
 
@@ -45,13 +45,13 @@ def run_trial(point: Point, seed: int) -> Record:
         "noise_var": scene.noise_var if point.known_noise else None,
         "n_active": scene.active.size if point.known_n_active else None,
     }
-    record: Record = {"method": {}, "bound": {}, "history": {}, "errors": {}}
+    record: Record = {"estimator": {}, "bound": {}, "history": {}, "errors": {}}
     for label, method in point.methods.items():
         history: list[float] = []
         callback = partial(_track, scene, history) if point.history else None
         try:
             result = method.run(scene, told, point.options, callback)
-            record["method"][label] = _plain(point.score(scene, result))
+            record["estimator"][label] = _plain(point.score(scene, result))
         except Exception as error:
             record["errors"][label] = f"{type(error).__name__}: {error}"
             continue

@@ -15,6 +15,10 @@ MAX_BYTES = 2**29
 _REAL = r"(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf(?:inity)?)"
 _NUMBER = re.compile(rf"[+-]?{_REAL}(?:[ij]|[+-]{_REAL}?[ij])?|[+-][ij]", re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_SPREADSHEET_ERROR = r"#(?:n/a|nv|[a-z/0]+[!?]|##+[,;\t])"
+_COMMENT = re.compile(rf"\s*(?!{_SPREADSHEET_ERROR})[#%]")
+_LIKE_A_NUMBER = re.compile(rf"[(+-]*[.,]?\d|{_SPREADSHEET_ERROR}")
+_WORD = re.compile(r"[b-dghk-mo-z]")  # the letters that no number has
 _SPACED_SIGN = re.compile(r"\s*([+-])\s+")
 _IMAGINARY_HEADING = re.compile(r"(?<![a-z])(im|imag|imaginary)(?![a-z])")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
@@ -38,11 +42,12 @@ def read_csv(path: Path) -> Array:
     lines = [
         (number, line)
         for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
-        if line.strip(' \t,;|"') and not line.lstrip().startswith(("#", "%"))
+        if line.strip(' \t,;|"') and not _COMMENT.match(line)
     ]
     if not lines:
         raise FileProblem("it is empty; export the matrix again")
-    delimiter = next((mark for mark in ";\t|," if mark in lines[-1][1].strip()), " ")
+    data = [line.strip() for _, line in lines[-20:] if not _WORD.search(line)] or [lines[-1][1]]
+    delimiter = next((mark for mark in ";\t|," if any(mark in line for line in data)), " ")
     rows = _below_titles([(number, _split(line, delimiter)) for number, line in lines])
     width = max(len(cells) for _, cells in rows)
     check_size("the matrix", (len(rows), width))
@@ -81,14 +86,20 @@ def _parse(cell: str) -> complex | None:
     return complex(text[:-1] + "j" if text.endswith("i") else text)
 
 
+def _is_title(cells: list[str], width: int) -> bool:
+    """Whether a line above the data is words. A line of damaged numbers is not."""
+    numbers = sum(_parse(cell) is not None for cell in cells)
+    if numbers == len(cells):
+        return False
+    if len(cells) == 1 < width or any(" " in cell and _WORD.search(cell) for cell in cells):
+        return True
+    return 2 * max(numbers, sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in cells)) < width
+
+
 def _below_titles(rows: list[Row]) -> list[Row]:
-    """Drop the leading lines that are words. A line of damaged numbers is not a title."""
     width = len(rows[-1][1])
     for start, (number, cells) in enumerate(rows):
-        numeric = sum(bool(re.match(r"[(+-]*[.,]?\d", c)) or _parse(c) is not None for c in cells)
-        if numeric == len(cells) or (numeric and len(cells) >= width > 1 and 2 * numeric >= width):
-            if len(cells) == 1 < width and _parse(cells[0]) is None:
-                continue  # a title that starts with a number, such as a date
+        if not _is_title(cells, width):
             return rows[start:]
         if sum(bool(_IMAGINARY_HEADING.search(cell)) for cell in cells) * 2 == width == len(cells):
             raise FileProblem(

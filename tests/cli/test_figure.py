@@ -1,0 +1,100 @@
+import json
+
+import pandas as pd
+import papermill
+import pytest
+
+from gsamp_lib.cli import main
+from gsamp_lib.cli.values import parse_value
+from gsamp_lib.experiments import load_results, runner
+
+MINE = """
+def matched(Y, A, array):
+    return A.conj().T @ Y
+
+def broken(Y, A, array):
+    raise RuntimeError("no luck")
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("5", 5),
+        ("1e-3", 0.001),
+        ("false", False),
+        ("None", None),
+        ("[-10, 1e1, True]", [-10, 10.0, True]),
+        ("(1, 2)", [1, 2]),
+        ("[em-amp, 'gridless', '5', mine.py:f]", ["em-amp", "gridless", "5", "mine.py:f"]),
+        ("{on: {tol: 1e-3}}", {"on": {"tol": 0.001}}),
+        ("tcp://127.0.0.1:8786", "tcp://127.0.0.1:8786"),
+        ("nan", "nan"),
+    ],
+)
+def test_values_keep_their_types(text, value):
+    assert repr(parse_value(text)) == repr(value)
+
+
+@pytest.mark.parametrize("figure", ["1", "all"])
+def test_a_misspelt_parameter_lists_the_valid_ones(figure, capsys):
+    assert main(["figure", figure, "-p", "trails", "5"]) == 1
+    error = capsys.readouterr().err
+    assert "did you mean trials" in error and "snr_db, on_grid" in error
+
+
+def test_all_gives_each_figure_the_parameters_that_it_has(monkeypatch, root, tmp_path):
+    calls = {}
+
+    def record(figure, parameters, folder):
+        calls[figure] = parameters
+        return root / "tests" / "formats" / "version_1" / "figure.ipynb"
+
+    monkeypatch.setattr(runner, "run_figure", record)
+    assert main(["figure", "all", "-p", "trials", "3", "--workers", "1"]) == 0
+    assert calls == {n: {"trials": 3, "workers": 1} for n in "123456"} | {"7": {"trials": 3}}
+
+
+def test_figure_one_with_a_method_of_ones_own(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(MINE)
+    parameters = {
+        "trials": "2",
+        "snr_db": "[-10, 0]",
+        "on_grid": "true",
+        "settings": "{position_error: 1e-3, n_users: 100, n_active: 5}",
+        "extra_methods": "[mine.py:matched, mine:broken]",
+    }
+    flags = [word for item in parameters.items() for word in ("-p", *item)]
+    assert main(["figure", "1", *flags, "--workers", "2", "-o", "out/"]) == 1
+
+    results = load_results("out/figure1.nc")
+    assert f"seed={results.seed[0].item()}: RuntimeError: no luck" in capsys.readouterr().err
+    assert {p.suffix for p in (tmp_path / "out").iterdir()} == {
+        ".pdf",
+        ".png",
+        ".csv",
+        ".nc",
+        ".ipynb",
+    }
+    assert json.loads(results.attrs["settings"])["scenario"]["position_error"] == 0.001
+    assert results["on_grid"].values.tolist() == [True]
+    table = (
+        pd.read_csv("out/figure1.csv").query("metric == 'nmse'").groupby("curve")["failed"].sum()
+    )
+    assert (table["matched"], table["broken"]) == (0, 4)
+    assert main(["replot", "out/figure1.nc", "-o", "again"]) == 0
+    assert (tmp_path / "again/figure1.csv").read_text() == (
+        tmp_path / "out/figure1.csv"
+    ).read_text()
+
+
+def test_a_bad_value_is_one_line(tmp_path, capsys):
+    assert main(["figure", "1", "-p", "trials", "many", "-o", str(tmp_path)]) == 1
+    assert "trials: expected an integer" in capsys.readouterr().err
+
+
+def test_plain_papermill(tmp_path):
+    parameters = {"trials": 1, "snr_db": 10, "methods": ["somp-ls"], "output_dir": str(tmp_path)}
+    papermill.execute_notebook(runner.notebook_path(1), tmp_path / "run.ipynb", parameters)
+    assert load_results(tmp_path / "figure1.nc").sizes["trial"] == 1
