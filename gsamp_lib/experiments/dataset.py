@@ -96,7 +96,9 @@ def failures(results: xr.Dataset) -> list[str]:
     for index in where[:_LISTED_FAILURES]:
         cell = errors[tuple(index)]
         at = ", ".join(f"{dim}={cell[dim].item()}" for dim in errors.dims if dim != "estimator")
-        lines.append(f"{cell.estimator.item()} failed at {at}, seed={cell.seed.item()}: {cell.item()}")
+        lines.append(
+            f"{cell.estimator.item()} failed at {at}, seed={cell.seed.item()}: {cell.item()}"
+        )
     if len(where) > len(lines):
         lines.append(f"and {len(where) - len(lines)} more: see the variable 'error'")
     return lines

@@ -1,0 +1,1 @@
+"""Measurements for the book's performance page. Run them with `make benchmarks`."""
