@@ -29,3 +29,5 @@ sphinx:
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     myst_linkify_fuzzy_links: false
+    html_static_path: [book/_static]
+    html_css_files: [gsamp.css]

@@ -19,7 +19,7 @@ DECIMAL = re.compile(r"([+-]?\d+\.\d+)")
 
 
 def same_text(computed, stored):
-    """Equal, but that a decimal may differ by one in its last place, as another CPU may round it."""
+    """Equal, but for one unit in a decimal's last place, which another CPU may round otherwise."""
     new, old = DECIMAL.split(computed), DECIMAL.split(stored)
     return new[::2] == old[::2] and all(
         abs(float(a) - float(b)) < 1.5 * 10 ** -len(b.partition(".")[2])

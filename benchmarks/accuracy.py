@@ -45,7 +45,7 @@ def distance_to_bound() -> str:
         )
     ]
     return section(
-        f"**Decibels above Bound II**, over the whole of $X$, with $K_a$ not given ({TRIALS} trials).",
+        f"**Decibels above Bound II**, over all of $X$, with $K_a$ not given ({TRIALS} trials).",
         ["SNR (dB)", "Limit", "$N_o$ = 16", "32", "64", "Most added by unknown noise"],
         rows,
     )
@@ -75,7 +75,7 @@ def load() -> str:
     results = run(["gridless", "gs-em-amp"], {"n_ports": 32, "n_active": loads}).squeeze("n_ports")
     columns = above(results).values, above(results, curve="gs-em-amp").values
     return section(
-        f"**More users than pilot symbols**: decibels above Bound II at $N_o$ = 32 ({TRIALS} trials).",
+        f"**More users than pilot symbols**: dB above Bound II at $N_o$ = 32 ({TRIALS} trials).",
         ["$K_a$", "`gridless`", "Algorithm 2"],
         zip(loads, *columns, strict=True),
     )
@@ -146,7 +146,7 @@ def angle_error() -> str:
         )
     return section(
         f"**Angles** on half-wavelength ports ({TRIALS} trials), for users whose paths are two "
-        "beamwidths apart or more. A path with no estimate within ten standard deviations counts as "
+        "beamwidths apart or more. A path with no estimate within ten standard errors counts as "
         "lost, and is left out of the mean.",
         ["$N_o$", "Paths", "Lost", "dB above the angle CRB"],
         rows,
@@ -184,7 +184,7 @@ def random_setting_is_not_finite(seed: int) -> bool:
         paths = [
             v for p in (result.paths or {}).values() for v in vars(p).values() if v is not None
         ]
-        values = [result.channels, result.activity, result.noise_var, *paths]
+        values: list[Any] = [result.channels, result.activity, result.noise_var, *paths]
         if not all(np.isfinite(value).all() for value in values):
             return True
     return False

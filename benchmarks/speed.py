@@ -11,10 +11,10 @@ from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import gsamp_lib as gs
 from benchmarks.report import against, section, write
+from gsamp_lib._threads import one_thread
 
 Job = Callable[[], Any]
 
@@ -114,7 +114,8 @@ def scaling() -> str:
             )
     return section(
         "**Ten times the size**, over the Table II scene (5 scenes; the limit is about 12). "
-        "Memory is the peak that tracemalloc sees.",
+        "Memory is the peak that tracemalloc sees. More users make a harder problem at the same "
+        "$G$, so a method may also take more iterations.",
         ["Method", "Grown to", "Time", "Iterations", "Memory"],
         rows,
         digits=1,
@@ -163,5 +164,5 @@ def workers() -> str:
 
 if __name__ == "__main__":
     memory = large()  # first, since a child's peak starts from its parent's
-    with threadpool_limits(1):
+    with one_thread():
         write("speed", [one_scene(), scaling(), memory, workers()])

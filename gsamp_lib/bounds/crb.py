@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import get_lapack_funcs
 
+from gsamp_lib._threads import one_thread
 from gsamp_lib.bounds.arguments import checked_geometry, checked_noise, like_angles
 from gsamp_lib.bounds.fisher import ENDFIRE, path_gram
 from gsamp_lib.model import LinearArray, checks
@@ -56,6 +57,7 @@ class Bounds:
         return self._at(positions)
 
 
+@one_thread()
 def cramer_rao(
     A_active: ArrayLike, array: LinearArray, angles: ArrayLike, gains: ArrayLike, noise_var: float
 ) -> Bounds:

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import pinvh
 
 from gsamp_lib.bounds.arguments import checked_geometry, checked_noise, like_angles
 from gsamp_lib.bounds.fisher import path_gram
@@ -63,7 +62,7 @@ def oracle_least_squares(
     pilots, theta = checked_geometry(A_active, array, angles)
     steering = array.steering(theta)
     matched = _match(_checked_samples(Y, pilots, array), pilots, steering)
-    gains = pinvh(path_gram(pilots, steering, steering)) @ matched
+    gains = np.linalg.pinv(path_gram(pilots, steering, steering), 1e-12, hermitian=True) @ matched
     return array.channels(theta, gains.reshape(theta.shape))
 
 

@@ -124,7 +124,7 @@ def _silence(problem: Problem) -> Solution:
 
 
 def _sorted(paths: Paths, scale: float) -> Paths:
-    order = np.argsort(-np.abs(paths.gains), kind="stable")
+    order = (-abs(paths.gains)).argsort(kind="stable")
     return Paths(
         paths.angles[order],
         paths.gains[order] * scale,

@@ -1,7 +1,6 @@
 """Simultaneous orthogonal matching pursuit, then least squares."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.special import betainccinv, gammainccinv
 
 from gsamp_lib.estimators.problem import NOISE_FLOOR, Problem, Solution, energy
@@ -39,7 +38,7 @@ def run_somp(problem: Problem) -> tuple[Solution, Array, Array]:
     count = len(chosen) if problem.n_active is not None else _model_order(problem, np.array(left))
     users = np.array(chosen[:count], int)
     projection = basis[:count].conj()
-    inverse = solve_triangular(projection @ problem.A[:, users], np.eye(count))
+    inverse = np.linalg.inv(projection @ problem.A[:, users])
     channels = np.zeros((K, Y.shape[1]), complex)
     channels[users] = inverse @ (projection @ Y)
     activity = np.zeros(K)
@@ -51,7 +50,7 @@ def run_somp(problem: Problem) -> tuple[Solution, Array, Array]:
     changes = [(left[i] - left[i + 1]) / Y.size for i in range(count)]
     rank = energy(adjoint @ Y).round(9)  # orders the users beyond the G that can be chosen
     solution = Solution(channels, activity, noise_var, True, changes, [noise_var] * count, rank)
-    return solution, users, noise_var * energy(inverse.astype(complex))
+    return solution, users, noise_var * energy(inverse)
 
 
 def _model_order(problem: Problem, left: Array) -> int:

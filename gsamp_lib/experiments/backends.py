@@ -1,7 +1,4 @@
-"""Where trials run: in this process, in local workers, or on a Dask cluster.
-
-Every trial runs on one thread, so its numbers do not depend on where it ran.
-"""
+"""Where trials run: in this process, in local workers, or on a Dask cluster."""
 
 import os
 import threading
@@ -12,7 +9,6 @@ from functools import lru_cache
 
 import cloudpickle
 import joblib
-from threadpoolctl import threadpool_limits
 
 from gsamp_lib.experiments.fingerprint import library_digest
 from gsamp_lib.experiments.trial import Point, Record, run_trial
@@ -35,9 +31,8 @@ def run_tasks(tasks: Sequence[Task], workers: int | None, scheduler: str | None)
 
 
 def _here(tasks: Sequence[Task]) -> Finished:
-    with threadpool_limits(1):
-        for index, task in enumerate(tasks):
-            yield index, run_trial(*task)
+    for index, task in enumerate(tasks):
+        yield index, run_trial(*task)
 
 
 def _in_workers(tasks: Sequence[Task], workers: int) -> Finished:
@@ -92,13 +87,7 @@ def _local(index: int, payload: bytes, seed: int, parent: int) -> tuple[int, Rec
 def _remote(index: int, payload: bytes, seed: int, digest: str) -> tuple[int, Record]:
     if digest != library_digest():
         raise RuntimeError("a Dask worker has other versions of gsamp-lib, NumPy, SciPy or Numba")
-    _one_thread()
     return index, run_trial(cloudpickle.loads(payload), seed)
-
-
-@lru_cache
-def _one_thread() -> None:
-    threadpool_limits(1)
 
 
 @lru_cache

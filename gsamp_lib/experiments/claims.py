@@ -71,7 +71,7 @@ def _at_least(value: xr.DataArray, limit: float, form: str, condition: str = "")
     return Reading(condition, form.format(worst), worst >= limit)
 
 
-def _gap(nmse: xr.DataArray, curve: str, reference: str) -> xr.DataArray:
+def _gap(nmse: xr.DataArray, curve: str | list[str], reference: str) -> xr.DataArray:
     return nmse.sel(curve=curve, drop=True) - nmse.sel(curve=reference, drop=True)
 
 
@@ -92,8 +92,8 @@ _ABOVE = "up to {:.1f} dB above"
 
 def _comparison(both: xr.DataArray, capped: xr.DataArray) -> list[Claim]:
     off, on = (both.sel(on_grid=flag, snr_db=slice(0, None)) for flag in (False, True))
-    steps = np.minimum(_gap(both, "bound-1", "bound-2"), _gap(both, "bound-2", "bound-3"))
-    plain = np.maximum(*(abs(_gap(off, m, "bound-1")) for m in ("somp-ls", "amp-geographic")))
+    steps = -both.sel(curve=["bound-1", "bound-2", "bound-3"]).diff("curve")
+    plain = abs(_gap(off, ["somp-ls", "amp-geographic"], "bound-1"))
     codebook = _gap(off, "angle-codebook", "bound-1")
     side = "below" if codebook.mean() < 0 else "above"
     weak = both.sel(on_grid=True, snr_db=-10)
@@ -167,7 +167,7 @@ def _convergence(results: xr.Dataset) -> Claim:
 
 
 def _subsampling(nmse: xr.DataArray) -> list[Claim]:
-    bounded = nmse.isel(subsampling=np.isfinite(nmse.sel(curve="bound-1")).values)
+    bounded = nmse.isel(subsampling=np.isfinite(nmse.sel(curve="bound-1").values))
     short, long = _gap(bounded, "em-amp", "bound-1").values[[0, -1]]
     ends = f"{short:.1f} dB above it with short pilots, {long:z.1f} dB with long ones"
     return [

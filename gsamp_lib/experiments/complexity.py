@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
-from threadpoolctl import threadpool_limits
 
+from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators import estimate
 from gsamp_lib.experiments.dataset import provenance
 from gsamp_lib.experiments.trial import trial_seed
@@ -46,7 +46,7 @@ def complexity_sweep(
     seeds = [trial_seed(seed, trial) for trial in range(checks.integer("trials", trials))]
     G, N = scenario.pilot_length, scenario.n_ports
     operations, times = np.zeros((2, len(sizes), 3, trials))
-    with threadpool_limits(1):
+    with one_thread():
         for i, K in enumerate(sizes):
             refined = (min(5 * scenario.n_active, K), K)
             counts = [gs_em_amp_operations(K, G, N, K_c) for K_c in refined]

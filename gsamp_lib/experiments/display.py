@@ -42,7 +42,9 @@ def describe(figure: Figure) -> str:
     text = []
     for number, panel in enumerate(figure.axes):
         text.append(f"panel {number}: {panel.get_title()} | {panel.get_ylabel()}")
-        decibels = "dB" in panel.get_ylabel()
+        decibels = any(
+            "dB" in p.get_ylabel() for p in panel.get_shared_y_axes().get_siblings(panel)
+        )
         for line in panel.lines:
             if line.get_gid() == MEASURED:
                 continue

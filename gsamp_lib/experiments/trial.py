@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gsamp_lib._threads import one_thread
 from gsamp_lib.experiments.methods import Method
 from gsamp_lib.experiments.metrics import Ratio
 from gsamp_lib.experiments.scores import Bounder, Scorer, Scores
@@ -38,6 +39,7 @@ def trial_seed(seed: int, trial: int) -> int:
     )
 
 
+@one_thread()  # so that the numbers do not depend on where the trial ran
 def run_trial(point: Point, seed: int) -> Record:
     """Draw the scene and score every method on it. A method that raises is recorded as failed."""
     scene = point.scenario.draw(seed)

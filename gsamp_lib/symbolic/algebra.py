@@ -28,7 +28,7 @@ def stationary_point(objective: sp.Expr, unknowns: Sequence[sp.Symbol]) -> list[
 
 def gaussian_form(function: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """Complete the square: the mass, mean and variance that make `function` mass · CN(x)."""
-    exponent = sum(factor.args[0] for factor in function.atoms(sp.exp))
+    exponent = sp.Add(*(factor.args[0] for factor in function.atoms(sp.exp)))
     scale = function.replace(sp.exp, lambda _: 1)
     bar = sp.Dummy()
     var = sp.factor(-1 / sp.diff(exponent.subs(sp.conjugate(x), bar), x, bar))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import gsamp_lib as gs
 from gsamp_lib.experiments import mean_db, sweep
@@ -114,3 +115,13 @@ def test_an_angle_range_picks_the_alias_and_lifts_the_ambiguity():
         array.channels(wide.paths[0].angles, wide.paths[0].gains), Y[0], 1e-3
     )
     np.testing.assert_allclose(np.rad2deg(narrow.paths[0].angles), [50], atol=1e-3)
+
+
+def test_runs_on_one_blas_thread_and_restores_the_limit(small):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    scene, inside = small.draw(), set()
+    with threadpool_limits(2):
+        gs.estimate(scene.Y, scene.A, scene.array, callback=lambda *_: inside.update(threads()))
+        assert (inside, threads()) == ({1}, {2})

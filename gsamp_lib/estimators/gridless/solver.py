@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, logit
 
+from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.gridless.geometry import make_geometry
 from gsamp_lib.estimators.gridless.kernels import make_models, sweep
 from gsamp_lib.estimators.gridless.linear import CALM, LinearStep
@@ -25,6 +26,7 @@ _RELAPSE = 1.0  # settling this many nats per sample worse than an earlier round
 _RESCAN = 1.3  # every user is examined again when τ has fallen by this factor
 
 
+@one_thread()
 def gridless(
     problem: Problem,
     *,
@@ -93,7 +95,7 @@ def gridless(
         linear.prepare(beliefs, changes[-1])
         linear.update(beliefs, calibrate=True)
         if linear.surprise < least_surprise:
-            best, least_surprise = (beliefs.copy(), linear.noise_var), linear.surprise
+            best, least_surprise = (beliefs.snapshot(), linear.noise_var), linear.surprise
         if (
             len(changes) > 2
             and changes[-1] > 0.8 * changes[-2]

@@ -42,9 +42,10 @@ class Beliefs(NamedTuple):
             level=np.ones(n_users),
         )
 
-    def copy(self) -> "Beliefs":
-        """A snapshot."""
-        return Beliefs(*(array.copy() for array in self))
+    def snapshot(self) -> "Beliefs":
+        """A copy to report from. The messages, which a report does not need, are shared."""
+        reported = (name for name in self._fields if name not in ("pull", "sent", "sent_var"))
+        return self._replace(**{name: getattr(self, name).copy() for name in reported})
 
 
 class View(NamedTuple):
