@@ -32,6 +32,7 @@ notebooks: $(READY)
 benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.builds
 
 setup: $(READY)
 

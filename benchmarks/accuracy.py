@@ -110,18 +110,17 @@ def unnormalised() -> float:
 
 
 def without_the_model() -> str:
-    cases: dict[str, dict[str, Any]] = {"Rayleigh fading": {"diffuse_fraction": 1}}
-    for site in "ab":
-        cases[f"Munich {site}, 32 ports"] = {
-            "channels": gs.PathSet.munich(site).within_db(30),
-            "n_ports": 32,
-        }
-    axes = {"case": cases, "snr_db": [-10, 10, 30]}
+    axes = {"diffuse_fraction": 1, "snr_db": [-10, 10, 30]}
     results = run("gridless", axes, bounds=least_squares_reference, known_n_active=False)
     return section(
-        f"**Decibels gained over least squares on the true support** ({TRIALS} trials).",
+        f"**No geometry**: dB above least squares on the true support ({TRIALS} trials).",
         ["Channels", "−10 dB", "10 dB", "30 dB"],
-        [(case, *-above(results, "oracle-ls").sel(case=case).values) for case in cases],
+        [
+            (
+                "Rayleigh fading",
+                *(against(gap, 0.5) for gap in above(results, "oracle-ls").values[0]),
+            )
+        ],
     )
 
 

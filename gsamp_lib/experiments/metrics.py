@@ -39,21 +39,22 @@ def angle_nmse(scene: Scene, result: Result, modulo_aliasing: bool = False) -> R
     """
     if result.paths is None:
         raise ValueError(f"result: expected paths, got none from {result.method!r}")
-    period = scene.array.alias_period if modulo_aliasing else np.inf
-    error = energy = 0.0
-    for user, angles, gains in zip(scene.active, scene.angles, scene.gains, strict=True):
-        if user not in result.paths:
-            continue
-        true, paths = angles[gains != 0], result.paths[user]
-        found = paths.angles[np.argsort(-np.abs(paths.gains), kind="stable")][: true.size, None]
-        cost = np.tile(true**2, (true.size, 1))
-        cost[: found.size] = (found - true) ** 2
-        if period <= 2:
-            turns = (np.cos(true) - np.cos(found)) / period
-            for shift in (np.floor(turns), np.ceil(turns)):
-                cosines = np.cos(found) + period * shift
-                distance = np.where(np.abs(cosines) <= 1, np.arccos(cosines.clip(-1, 1)) - true, 4)
-                cost[: found.size] = np.minimum(cost[: found.size], distance**2)
-        error += cost[linear_sum_assignment(cost)].sum()
-        energy += true @ true
-    return Ratio(float(error), float(energy))
+    detected = np.isin(scene.active, list(result.paths))
+    true, present = scene.angles[detected], scene.gains[detected] != 0
+    found = np.full(true.shape, np.nan)
+    for row, user in zip(found, scene.active[detected], strict=True):
+        paths = result.paths[user]
+        strongest = paths.angles[(-abs(paths.gains)).argsort(kind="stable")[: row.size]]
+        row[: strongest.size] = strongest
+
+    found, wanted = found[:, :, None], true[:, None, :]
+    costs = (np.nan_to_num(found) - wanted) ** 2
+    if modulo_aliasing and (period := scene.array.alias_period) <= 2:
+        turns = (np.cos(wanted) - np.cos(found)) / period
+        for shift in (np.floor(turns), np.ceil(turns)):
+            cosines = np.cos(found) + period * shift
+            aliases = np.arccos(np.where(np.abs(cosines) <= 1, cosines, np.nan))
+            costs = np.fmin(costs, (aliases - wanted) ** 2)
+    kept = (cost[: mask.sum(), mask] for cost, mask in zip(costs, present, strict=True))
+    error = sum(cost[linear_sum_assignment(cost)].sum() for cost in kept)
+    return Ratio(float(error), float(np.sum(true[present] ** 2)))
