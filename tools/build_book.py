@@ -58,13 +58,21 @@ def execute_all(sources: list[Path], trials: int | None, store: bool) -> None:
         GSAMP_PROGRESS="0",
         GSAMP_WORKERS=str(cores // jobs),
         OPENBLAS_NUM_THREADS="1",
+        # glibc would hand each large temporary back to the kernel, and fault it in again.
+        MALLOC_TRIM_THRESHOLD_=str(2**28),
+        MALLOC_MMAP_THRESHOLD_=str(2**25),
     )
     readers = [path for path in sources if "figure_results" in path.read_text(encoding="utf-8")]
     others = [path for path in sources if path not in readers]
     others.sort(key=lambda path: (path.stem not in SLOWEST, path.parent.name != "figures"))
-    for batch in (others, readers):
-        with ThreadPoolExecutor(jobs) as pool:
-            list(pool.map(lambda path: execute(path, trials, store), batch))
+    with ThreadPoolExecutor(jobs) as pool:
+        running = {path: pool.submit(execute, path, trials, store) for path in others}
+        for path in others:
+            if path.parent.name == "figures":
+                running[path].result()
+        running |= {path: pool.submit(execute, path, trials, store) for path in readers}
+        for job in running.values():
+            job.result()
 
 
 def main() -> None:

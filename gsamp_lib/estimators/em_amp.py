@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from gsamp_lib.estimators.amp import initial_prior, run_amp, update_activity
 from gsamp_lib.estimators.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, Solution
@@ -12,10 +14,12 @@ def update_prior(
 ) -> Prior:
     """The M-step (E1)-(E3), equations (15a), (15c) and (15d)."""
     support = posterior.support
-    activity = support.mean(axis=0, keepdims=True) if per_column else update_activity(posterior)
-    weight = activity * len(support) if printed_em else support.sum(axis=0, keepdims=True)
-    mean = (support * posterior.active_mean).sum(axis=0, keepdims=True) / weight  # (E2)
-    var = posterior.spread.sum(axis=0, keepdims=True) / weight  # (E3)
+    summed = np.ones((1, len(support)))  # sums over users; a product is faster than a reduction
+    weight = summed @ support
+    activity = weight / len(support) if per_column else update_activity(posterior)  # (E1)
+    weight = activity * len(support) if printed_em else weight
+    mean = summed @ posterior.mean / weight  # (E2); the posterior mean is π γ
+    var = summed @ posterior.spread / weight  # (E3)
     return Prior(activity, mean, var)
 
 
