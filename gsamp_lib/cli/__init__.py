@@ -1,6 +1,7 @@
 """The `gsamp` command. The numerical stack is imported only once a command runs."""
 
 import argparse
+import logging
 import sys
 from collections.abc import Sequence
 
@@ -22,6 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
     except KeyboardInterrupt:
+        logging.getLogger("asyncio").disabled = True  # it would print the kernel's traceback
         print("gsamp: interrupted", file=sys.stderr)
         return 130
     except (ValueError, OSError, MemoryError, FigureError) as error:
