@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-PYTEST := $(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env
+PYTEST := $(BIN)/pytest -n 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env
 # These notebooks read the figures' data, so they run after the figures.
 READERS := $(shell grep -l figure_results notebooks/*.ipynb book/*.ipynb)
 
