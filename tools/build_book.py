@@ -16,6 +16,7 @@ from pathlib import Path
 import joblib
 import nbformat
 from nbclient import NotebookClient
+from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -28,7 +29,7 @@ def execute(source: Path, trials: int | None, store: bool) -> None:
     start = time.perf_counter()
     notebook = nbformat.read(source, as_version=4)
     if trials and any("parameters" in cell.metadata.get("tags", ()) for cell in notebook.cells):
-        notebook.metadata["papermill"] = {}
+        notebook = load_notebook_node(str(source))  # with the metadata that papermill expects
         notebook = parameterize_notebook(notebook, {"trials": trials}, kernel_name="python3")
     staged = STAGE / source.relative_to(ROOT)
     client = NotebookClient(
