@@ -45,11 +45,10 @@ def plot_sweep(
     rows = list(itertools.product(names, _combinations(results, down)))
     cols = _combinations(results, across)
     with mpl.rc_context(style.RC):
-        height = 0.9 + sum(_height(metric, len(rows)) for metric, _ in rows)
-        figure = Figure((style.COLUMN_INCHES, height))
-        ratios = [_height(metric, len(rows)) for metric, _ in rows]
+        heights = [_height(metric, len(rows)) for metric, _ in rows]
+        figure = Figure((style.COLUMN_INCHES, 0.9 + sum(heights)))
         panels = figure.subplots(
-            len(rows), len(cols), sharex=True, sharey="row", squeeze=False, height_ratios=ratios
+            len(rows), len(cols), sharex=True, sharey="row", squeeze=False, height_ratios=heights
         )
         for (i, (metric, row)), (j, col) in itertools.product(enumerate(rows), enumerate(cols)):
             _draw(panels[i, j], summaries[metric].sel(row | col), x, metric)
