@@ -10,7 +10,7 @@ import gsamp_lib as gs
 from benchmarks.report import against, section, write
 from gsamp_lib.experiments import mean_db, summarize, sweep
 from gsamp_lib.experiments.scores import channel_scores, least_squares_reference
-from gsamp_lib.experiments.summary import db
+from gsamp_lib.experiments.scores.summary import db
 from gsamp_lib.model import PILOT_KINDS, make_pilots
 from gsamp_lib.model.channels import complex_normal
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import joblib
 
-from gsamp_lib.experiments.display import markdown_table
-from gsamp_lib.experiments.fingerprint import versions
+from gsamp_lib.experiments.figures.display import markdown_table
+from gsamp_lib.experiments.sweeps.fingerprint import versions
 
 FOLDER = Path(__file__).resolve().parent.parent / "book" / "measured"
 

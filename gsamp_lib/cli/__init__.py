@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import gsamp_lib
 from gsamp_lib.cli import estimate, figure
-from gsamp_lib.experiments.runner import FigureError
+from gsamp_lib.experiments.figures.runner import FigureError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gsamp_lib.cli.values import accept_negative_values, parse_value
-from gsamp_lib.experiments import runner
+from gsamp_lib.experiments.figures import runner
 
 _SHORTCUTS = ("workers", "scheduler", "checkpoint")
 
@@ -45,8 +45,8 @@ def add_commands(commands: Any) -> None:
 
 
 def _run_figures(args: argparse.Namespace) -> None:
-    from gsamp_lib.experiments.dataset import failures
-    from gsamp_lib.experiments.storage import load_results
+    from gsamp_lib.experiments.sweeps.dataset import failures
+    from gsamp_lib.experiments.sweeps.storage import load_results
 
     given = {name: parse_value(value) for name, value in args.parameter}
     given |= {name: getattr(args, name) for name in _SHORTCUTS if getattr(args, name) is not None}
@@ -71,7 +71,7 @@ def _run_figures(args: argparse.Namespace) -> None:
 
 
 def _replot(args: argparse.Namespace) -> None:
-    from gsamp_lib.experiments.plots import replot
+    from gsamp_lib.experiments.figures.plots import replot
 
     replot(args.file, args.output)
     print(f"wrote {Path(args.output or args.file.parent) / args.file.stem}.{{pdf,png,csv}}")

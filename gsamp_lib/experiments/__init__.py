@@ -1,16 +1,18 @@
 """Monte Carlo sweeps, their metrics, and saved results. Plots are in `experiments.plots`."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 from gsamp_lib._lazy import load_name
+from gsamp_lib.experiments._aliases import Aliases
 
 if TYPE_CHECKING:
-    from gsamp_lib.experiments.driver import TrialFailedWarning, sweep
-    from gsamp_lib.experiments.metrics import activity_error, angle_nmse, channel_nmse
-    from gsamp_lib.experiments.port_scores import PortScores
     from gsamp_lib.experiments.scores import paper_bounds, paper_scores
-    from gsamp_lib.experiments.storage import load_results, save_results
-    from gsamp_lib.experiments.summary import mean_db, summarize, summary_table
+    from gsamp_lib.experiments.scores.metrics import activity_error, angle_nmse, channel_nmse
+    from gsamp_lib.experiments.scores.ports import PortScores
+    from gsamp_lib.experiments.scores.summary import mean_db, summarize, summary_table
+    from gsamp_lib.experiments.sweeps.driver import TrialFailedWarning, sweep
+    from gsamp_lib.experiments.sweeps.storage import load_results, save_results
 
 __all__ = [
     "PortScores",
@@ -30,13 +32,15 @@ __all__ = [
 
 # Loaded on first use, so that a worker process never imports xarray.
 _HOMES = {
-    "driver": ("TrialFailedWarning", "sweep"),
-    "metrics": ("activity_error", "angle_nmse", "channel_nmse"),
-    "port_scores": ("PortScores",),
+    "sweeps.driver": ("TrialFailedWarning", "sweep"),
+    "scores.metrics": ("activity_error", "angle_nmse", "channel_nmse"),
+    "scores.ports": ("PortScores",),
     "scores": ("paper_bounds", "paper_scores"),
-    "storage": ("load_results", "save_results"),
-    "summary": ("mean_db", "summarize", "summary_table"),
+    "sweeps.storage": ("load_results", "save_results"),
+    "scores.summary": ("mean_db", "summarize", "summary_table"),
 }
+
+sys.meta_path.append(Aliases())
 
 
 def __getattr__(name: str) -> Any:

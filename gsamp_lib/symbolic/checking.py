@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from gsamp_lib.experiments.display import say
+from gsamp_lib.experiments.figures.display import say
 
 
 def same(left: Any, right: Any) -> bool:

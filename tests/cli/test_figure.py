@@ -6,7 +6,8 @@ import pytest
 
 from gsamp_lib.cli import main
 from gsamp_lib.cli.values import parse_value
-from gsamp_lib.experiments import load_results, runner
+from gsamp_lib.experiments import load_results
+from gsamp_lib.experiments.figures import runner
 
 MINE = """
 def matched(Y, A, array):

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from gsamp_lib.experiments import fingerprint as fingerprints
 from gsamp_lib.experiments import load_results, sweep
-from gsamp_lib.experiments.checkpoint import CheckpointWarning
-from gsamp_lib.experiments.fingerprint import fingerprint
+from gsamp_lib.experiments.sweeps import fingerprint as fingerprints
+from gsamp_lib.experiments.sweeps.checkpoint import CheckpointWarning
+from gsamp_lib.experiments.sweeps.fingerprint import fingerprint
 
 SCRIPT = """
 import sys, time

@@ -4,8 +4,8 @@ import pytest
 
 from gsamp_lib.experiments import sweep
 from gsamp_lib.experiments.claims import Claim, Reading
-from gsamp_lib.experiments.display import describe
-from gsamp_lib.experiments.plots import plot_sweep, replot, write_figure
+from gsamp_lib.experiments.figures.display import describe
+from gsamp_lib.experiments.figures.plots import plot_sweep, replot, write_figure
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from gsamp_lib._files import PathLike, atomic_write
-from gsamp_lib.experiments.dataset import FORMAT_VERSION
+from gsamp_lib.experiments.sweeps.dataset import FORMAT_VERSION
 
 
 def save_results(results: xr.Dataset, path: PathLike, overwrite: bool = False) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from gsamp_lib.experiments import style
-from gsamp_lib.experiments.plots import MEASURED
+from gsamp_lib.experiments.figures import style
+from gsamp_lib.experiments.figures.plots import MEASURED
 
 _SAMPLES = 12
 _PAGE_PIXELS = 700

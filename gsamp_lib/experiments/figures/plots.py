@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gsamp_lib._files import PathLike, atomic_write
-from gsamp_lib.experiments import style
-from gsamp_lib.experiments.storage import load_results, save_results
-from gsamp_lib.experiments.summary import db, metric_names, summarize, summary_table
+from gsamp_lib.experiments.figures import style
+from gsamp_lib.experiments.scores.summary import db, metric_names, summarize, summary_table
+from gsamp_lib.experiments.sweeps.storage import load_results, save_results
 from gsamp_lib.model import checks
 
 __all__ = ["plot_sweep", "replot", "write_figure"]

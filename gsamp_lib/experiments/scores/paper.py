@@ -6,7 +6,7 @@ import numpy as np
 
 from gsamp_lib.bounds import cramer_rao, oracle_least_squares, scalar_angle_bound
 from gsamp_lib.estimators import Result
-from gsamp_lib.experiments.metrics import Ratio, activity_error, angle_nmse, channel_nmse
+from gsamp_lib.experiments.scores.metrics import Ratio, activity_error, angle_nmse, channel_nmse
 from gsamp_lib.model import Scene
 
 Scores = dict[str, float | Ratio]

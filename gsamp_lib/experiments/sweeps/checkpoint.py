@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 from gsamp_lib._files import PathLike
-from gsamp_lib.experiments.trial import Record
+from gsamp_lib.experiments.sweeps.trial import Record
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = 0x47534D50  # "GSMP"

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gsamp_lib.experiments.fingerprint import library_digest, versions
-from gsamp_lib.experiments.trial import Record
+from gsamp_lib.experiments.sweeps.fingerprint import library_digest, versions
+from gsamp_lib.experiments.sweeps.trial import Record
 from gsamp_lib.model import PathSet
 
 FORMAT_VERSION = 1

@@ -8,8 +8,8 @@ import xarray as xr
 
 from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators import estimate
-from gsamp_lib.experiments.dataset import provenance
-from gsamp_lib.experiments.trial import trial_seed
+from gsamp_lib.experiments.sweeps.dataset import provenance
+from gsamp_lib.experiments.sweeps.trial import trial_seed
 from gsamp_lib.model import Scenario, checks
 
 _TIMED_ITERATIONS = 8

@@ -71,9 +71,9 @@ def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLik
 
 def figure_results(figure: int | str) -> "xr.Dataset":
     """A figure's data from the output folder, computed first if missing or from other code."""
-    from gsamp_lib.experiments.fingerprint import library_digest
-    from gsamp_lib.experiments.plots import output_folder
-    from gsamp_lib.experiments.storage import load_results
+    from gsamp_lib.experiments.figures.plots import output_folder
+    from gsamp_lib.experiments.sweeps.fingerprint import library_digest
+    from gsamp_lib.experiments.sweeps.storage import load_results
 
     # A folder of its own, so that results which a reader saved are never replaced.
     for folder in (output_folder(), output_folder() / "defaults"):

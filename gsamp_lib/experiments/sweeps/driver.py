@@ -13,13 +13,13 @@ import xarray as xr
 from tqdm import tqdm
 
 from gsamp_lib._files import PathLike
-from gsamp_lib.experiments.backends import run_tasks
-from gsamp_lib.experiments.checkpoint import Checkpoint
-from gsamp_lib.experiments.dataset import assemble, failures, provenance
-from gsamp_lib.experiments.fingerprint import fingerprint
-from gsamp_lib.experiments.methods import resolve_methods
 from gsamp_lib.experiments.scores import Bounder, Scorer, paper_bounds, paper_scores
-from gsamp_lib.experiments.trial import Point, Record, trial_seed
+from gsamp_lib.experiments.sweeps.backends import run_tasks
+from gsamp_lib.experiments.sweeps.checkpoint import Checkpoint
+from gsamp_lib.experiments.sweeps.dataset import assemble, failures, provenance
+from gsamp_lib.experiments.sweeps.fingerprint import fingerprint
+from gsamp_lib.experiments.sweeps.methods import resolve_methods
+from gsamp_lib.experiments.sweeps.trial import Point, Record, trial_seed
 from gsamp_lib.model import Scenario, checks
 
 _SETTINGS = [field.name for field in fields(Scenario)]

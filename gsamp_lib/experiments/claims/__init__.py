@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from gsamp_lib.bounds import scalar_angle_bound
-from gsamp_lib.experiments.summary import db, mean_db, summarize
+from gsamp_lib.experiments.scores.summary import db, mean_db, summarize
 from gsamp_lib.model import LinearArray, noise_variance
 
 CLOSE_DB = 1.0  # "follows", "tightly approaches", "insensitive", "gains little"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.experiments.methods import Method
-from gsamp_lib.experiments.metrics import Ratio
 from gsamp_lib.experiments.scores import Bounder, Scorer, Scores
+from gsamp_lib.experiments.scores.metrics import Ratio
+from gsamp_lib.experiments.sweeps.methods import Method
 from gsamp_lib.model import Scenario, Scene
 from gsamp_lib.model.checks import Array
 

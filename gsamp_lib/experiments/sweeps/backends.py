@@ -10,8 +10,8 @@ from functools import lru_cache
 import cloudpickle
 import joblib
 
-from gsamp_lib.experiments.fingerprint import library_digest
-from gsamp_lib.experiments.trial import Point, Record, run_trial
+from gsamp_lib.experiments.sweeps.fingerprint import library_digest
+from gsamp_lib.experiments.sweeps.trial import Point, Record, run_trial
 from gsamp_lib.model import checks
 
 Task = tuple[Point, int]  # with the trial's seed

@@ -1,0 +1,1 @@
+"""The figures: running their notebooks, their stored trials, and drawing them."""

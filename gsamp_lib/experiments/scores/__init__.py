@@ -1,0 +1,21 @@
+"""Scoring results and scenes, and summarising the scores over trials."""
+
+from gsamp_lib.experiments.scores.paper import (
+    Bounder,
+    Scorer,
+    Scores,
+    channel_scores,
+    least_squares_reference,
+    paper_bounds,
+    paper_scores,
+)
+
+__all__ = [
+    "Bounder",
+    "Scorer",
+    "Scores",
+    "channel_scores",
+    "least_squares_reference",
+    "paper_bounds",
+    "paper_scores",
+]

@@ -1,0 +1,1 @@
+"""Running Monte Carlo sweeps, and keeping their trials."""
