@@ -1,7 +1,10 @@
-"""Trace a set of channels in one of Sionna RT's cities. Its defaults make Munich site b.
+"""Trace a set of channels in one of Sionna RT's cities. The defaults are Munich site b's.
 
     pip install ".[sionna]"        # without a GPU it needs LLVM: 19 works, 15 does not
-    python tools/trace_city.py gsamp_lib/model/data/munich_b.npz
+    python tools/trace_city.py munich_b.npz
+
+Paths are line of sight, reflected, refracted and diffracted. A seed repeats them only because the
+solver is made with ``deterministic=True``; the shipped munich_b.npz was traced without that.
 
 The scenes are © OpenStreetMap contributors, ODbL.
 """
@@ -40,7 +43,7 @@ def trace(city: str, mast: Array, n_users: int, seed: int) -> PathSet:
     ground = float(surface_height(scene, mast[None])[0])
     scene.add(rt.Transmitter("base", position=[*mast.tolist(), ground + MAST_M]))
 
-    rng, solver = np.random.default_rng(seed), rt.PathSolver()
+    rng, solver = np.random.default_rng(seed), rt.PathSolver(deterministic=True)
     gains, angles = np.zeros((2, 0, MAX_PATHS))
     for _ in range(n_users):
         offsets = rng.uniform(*DISTANCE_RANGE_M, 1000) * np.exp(2j * np.pi * rng.random(1000))
@@ -52,7 +55,12 @@ def trace(city: str, mast: Array, n_users: int, seed: int) -> PathSet:
         for i, position in enumerate(outdoors[:BATCH]):
             scene.add(rt.Receiver(f"user{i}", position=position.tolist()))
         paths = solver(
-            scene, max_depth=MAX_DEPTH, samples_per_src=RAYS, diffraction=True, seed=seed
+            scene,
+            max_depth=MAX_DEPTH,
+            samples_per_src=RAYS,
+            refraction=True,
+            diffraction=True,
+            seed=seed,
         )
         batch = PathSet.from_sionna(paths, max_paths=MAX_PATHS)
         padding = ((0, 0), (0, MAX_PATHS - batch.gains.shape[1]))
