@@ -1,6 +1,7 @@
 """Channels given as path gains and angles: measured, ray-traced or made by another model."""
 
 import os
+import zipfile
 from dataclasses import dataclass
 from importlib.resources import as_file, files
 from typing import Any
@@ -65,7 +66,16 @@ class PathSet:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "PathSet":
-        """Read an .npz file with the arrays ``gain`` and ``cos_angle``, each (users, L)."""
+        """Read an .npz file with the arrays ``gain`` and ``cos_angle``, each (users, L).
+
+        As in `save`, ``.npz`` is added to a name that lacks it, unless only the bare name exists.
+        """
+        name = os.fspath(path)
+        if not name.endswith(".npz") and os.path.isfile(f"{name}.npz"):
+            path = f"{name}.npz"
+        with open(path, "rb") as file:
+            if not zipfile.is_zipfile(file):
+                raise ValueError(f"{path}: expected an .npz archive, got another kind of file")
         with np.load(path, allow_pickle=False) as stored:
             if not {"gain", "cos_angle"} <= set(stored):
                 raise ValueError(f"{path}: expected gain and cos_angle, got {', '.join(stored)}")
@@ -75,7 +85,7 @@ class PathSet:
             return cls(stored["gain"], np.arccos(cosines.clip(-1, 1)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the file that `load` reads."""
+        """Write the file that `load` reads, adding ``.npz`` to a name that lacks it."""
         np.savez_compressed(path, format_version=1, gain=self.gains, cos_angle=np.cos(self.angles))
 
     @classmethod

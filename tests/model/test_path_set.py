@@ -57,3 +57,24 @@ def test_adapter_predicts_sionnas_own_array_response(array_at):
     expected = trace(4).cir(normalize_delays=False, out_type="numpy")[0].sum(axis=-2).ravel()
     row = gs.LinearArray([-0.75, -0.25, 0.25, 0.75]).channels(paths.angles, paths.gains)[0]
     np.testing.assert_allclose(2 * row, expected, atol=1e-2 * abs(expected).max())
+
+
+@pytest.mark.parametrize("name", ["city", "city.dat", "city.NPZ", "28.5GHz", "a b.npy", ".npz"])
+def test_any_name_loads_what_was_last_saved_under_it(tmp_path, name):
+    (tmp_path / name).write_text("something older")
+    for gain in (1, 2j):
+        gs.PathSet([[gain]], [[1.0]]).save(tmp_path / name)
+        assert gs.PathSet.load(tmp_path / name).gains.item() == gain
+        assert gs.PathSet.load(str(tmp_path / name)).gains.item() == gain
+
+
+def test_added_suffixes_and_renamed_files_load(tmp_path):
+    gs.PathSet([[3]], [[1.0]]).save(tmp_path / "city")
+    assert gs.PathSet.load(tmp_path / "city.npz").gains.item() == 3
+    (tmp_path / "city.npz").rename(tmp_path / "town.dat")
+    assert gs.PathSet.load(tmp_path / "town.dat").gains.item() == 3
+    with pytest.raises(FileNotFoundError):
+        gs.PathSet.load(tmp_path / "city")
+    np.save(tmp_path / "other.npy", [1])
+    with pytest.raises(ValueError, match=r"expected an \.npz"):
+        gs.PathSet.load(tmp_path / "other.npy")
