@@ -52,7 +52,7 @@ def add_command(commands: Any) -> None:
     group = parser.add_argument_group("estimator")
     add = group.add_argument
     add("--method", default="gridless", help="gridless (default), gs-em-amp, em-amp, somp-ls, ...")
-    add("--n-active", type=int, metavar="N", help="declare exactly N users active")
+    add("--n-active", type=float, metavar="N", help="declare exactly N users active")
     add(
         "--option",
         nargs=2,
@@ -70,7 +70,10 @@ def add_command(commands: Any) -> None:
 def _run(args: argparse.Namespace) -> None:
     from gsamp_lib.estimators.dispatch import check_options, estimate
     from gsamp_lib.io import load_capture, report, results
+    from gsamp_lib.model import checks
 
+    if args.n_active is not None:
+        args.n_active = checks.integer("--n-active", args.n_active, 0)
     options = _options(args)
     check_options(args.method, options)
     base = 0 if args.output is None else results.index_base(args.output)

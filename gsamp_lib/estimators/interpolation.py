@@ -35,7 +35,7 @@ def jakes_interpolate(
     """
     rows = checks.finite_array("channels", channels, 2)
     where = checks.finite_array("positions", positions, 1, real=True)
-    error = checks.finite_array("error_var", error_var, real=True)
+    error = checks.finite_array("error_var", error_var, real=True).squeeze()
     checks.number("error_var", error.min(), 0)
     if rows.shape[1] != array.n_ports:
         raise ValueError(f"channels: expected {array.n_ports} columns, got shape {rows.shape}")

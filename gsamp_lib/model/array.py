@@ -24,7 +24,7 @@ class LinearArray:
     ----------
     positions : (N_o,) array_like
         Distinct port positions along the axis, in wavelengths, in the order of the columns of Y.
-        Path gains take their phase at position 0.
+        A row or a column will do. Path gains take their phase at position 0.
     """
 
     positions: Array
@@ -114,10 +114,11 @@ class LinearArray:
 
     def aliases(self, angle: float) -> Array:
         """Every angle whose steering vector equals that of `angle` up to a phase, ascending."""
-        cosine = np.cos(checks.radians("angle", angle, 0))
+        angle = float(checks.radians("angle", angle, 0))
+        cosine = np.cos(angle)
         reach = int(2 / self.alias_period + 1e-9)
         if reach == 0:
-            return np.array([float(angle)])
+            return np.array([angle])
         cosines = cosine + self.alias_period * np.arange(reach, -reach - 1, -1)
         return np.arccos(np.clip(cosines[np.abs(cosines) <= 1 + 1e-12], -1, 1))
 

@@ -11,9 +11,14 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+_EXACT_IN_A_FLOAT = 2**53  # a larger float, such as a seed, may have lost its last digits
+
 
 def finite_array(name: str, value: Any, ndim: int | None = None, real: bool = False) -> Array:
-    """Return a non-empty, finite, C-ordered copy of `value` in double precision."""
+    """Return a non-empty, finite, C-ordered copy of `value` in double precision.
+
+    MATLAB has only matrices, so a row or a column passes for 1-D, and 1 x 1 for 0-D.
+    """
     if hasattr(value, "toarray"):
         value = value.toarray()
     if np.ma.is_masked(value):
@@ -25,8 +30,13 @@ def finite_array(name: str, value: Any, ndim: int | None = None, real: bool = Fa
     if array.dtype.kind not in ("biuf" if real else "biufc"):
         kind = "real numbers" if real else "numbers"
         raise ValueError(f"{name}: expected {kind}, got values of type {array.dtype}")
+    if array.ndim == 2 and ndim == 1 and 1 in array.shape:
+        array = array.ravel()
+    elif array.shape == (1, 1) and ndim == 0:
+        array = array.reshape(())
     if ndim is not None and array.ndim != ndim:
-        raise ValueError(f"{name}: expected a {ndim}-D array, got shape {array.shape}")
+        expected = "a 1-D array, a row or a column" if ndim == 1 else f"a {ndim}-D array"
+        raise ValueError(f"{name}: expected {expected}, got shape {array.shape}")
     if array.size == 0:
         raise ValueError(f"{name}: expected at least one value, got empty shape {array.shape}")
     array = np.array(array, dtype=float if real else complex, order="C")
@@ -68,7 +78,11 @@ def number(
 
 
 def integer(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
-    """Return a whole number in [low, high]."""
+    """Return a whole number in [low, high] as an int. It may come as a float or a 1 x 1 array."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, float | np.floating) and abs(float(value)) <= _EXACT_IN_A_FLOAT:
+        value = int(value) if value == int(value) else value
     whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
     if whole and low <= value <= high:
         return int(value)

@@ -110,7 +110,7 @@ class Scenario:
         }
         for name in ("aperture", "rician_factor", "path_loss_exponent", "position_error"):
             clean[name] = checks.number(name, getattr(self, name), 0)
-        clean["n_active"] = checks.integer("n_active", self.n_active, 1, self.n_users)
+        clean["n_active"] = checks.integer("n_active", self.n_active, 1, clean["n_users"])
         clean["snr_db"] = checks.number("snr_db", self.snr_db, -300, 300)
         clean["diffuse_fraction"] = checks.number("diffuse_fraction", self.diffuse_fraction, 0, 1)
         for name, low, high in (("angle_range_deg", 0, 180), ("distance_range_m", 1e-9, np.inf)):
@@ -125,7 +125,9 @@ class Scenario:
             clean |= {"n_ports": array.n_ports, "aperture": array.aperture}
             clean["positions"] = tuple(array.positions.tolist())
         if self.random_ports_from is not None:
-            checks.integer("random_ports_from", self.random_ports_from, self.n_ports)
+            clean["random_ports_from"] = checks.integer(
+                "random_ports_from", self.random_ports_from, clean["n_ports"]
+            )
             if self.positions is not None:
                 raise ValueError("positions: expected None with random_ports_from, got both")
         if self.channels is not None:

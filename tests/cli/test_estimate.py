@@ -99,3 +99,16 @@ def test_light_imports(code, absent):
     loaded = loaded.splitlines()[-1].split()
     assert "gsamp_lib" in loaded
     assert not set(absent.split()) & set(loaded)
+
+
+@pytest.mark.parametrize("shape", [(1, 16), (16, 1)])
+def test_matlab_style_positions_and_counts(gsamp, shape):
+    ports = np.arange(16) / 2
+    scipy.io.savemat("ports.mat", {"positions": ports.reshape(shape)})
+    assert (
+        gsamp("octave_v7.mat --positions ports.mat --method somp-ls --n-active 3.0 -o r.npz")[0]
+        == 0
+    )
+    with np.load("r.npz") as result:
+        assert result["active"].size == 3 and result["positions"].tolist() == ports.tolist()
+    assert "--n-active: expected an integer" in gsamp("octave_v7.mat --spacing 1 --n-active 2.5")[2]

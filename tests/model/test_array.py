@@ -45,7 +45,9 @@ def test_a_narrow_range_removes_ambiguity():
     assert not LinearArray.uniform(16, 31.5).is_ambiguous(np.deg2rad([80, 100]))
 
 
-@pytest.mark.parametrize("positions", [[], [0, 0], [0, np.nan], [[0, 1]], [0, 1j], "ab", [0, 1e9]])
+@pytest.mark.parametrize(
+    "positions", [[], [0, 0], [0, np.nan], [[0, 1], [2, 3]], [0, 1j], "ab", [0, 1e9]]
+)
 def test_bad_positions(positions):
     with pytest.raises(ValueError, match="positions: expected"):
         LinearArray(positions)
