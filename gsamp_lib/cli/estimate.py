@@ -104,6 +104,8 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
+    from gsamp_lib.model.checks import broadside_hint
+
     options = {name: parse_value(value) for name, value in args.option}
     if args.angle_range is not None:
         if max(args.angle_range) > math.pi + 1e-6:
@@ -116,6 +118,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
         if not 0 <= args.angle_range_deg[0] < args.angle_range_deg[1] <= 180:
             raise ValueError(
                 f"--angle-range-deg: expected 0 <= LOW < HIGH <= 180, got {args.angle_range_deg}"
+                + (broadside_hint("90") if min(args.angle_range_deg) < 0 else "")
             )
         options["angle_range"] = [math.radians(angle) for angle in args.angle_range_deg]
     return options

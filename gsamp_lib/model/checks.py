@@ -51,14 +51,22 @@ def finite_array(name: str, value: Any, ndim: int | None = None, real: bool = Fa
 
 
 def radians(name: str, value: Any, ndim: int | None = None) -> Array:
-    """Return angles from the array axis, refusing values that can only be degrees."""
+    """Return angles from the array axis, with a hint if they seem to follow another convention."""
     angles = finite_array(name, value, ndim, real=True)
     if angles.min() < -1e-6 or angles.max() > np.pi + 1e-6:
+        hint = broadside_hint("pi/2") if angles.min() < -1e-6 else ""
+        if np.abs(angles).max() > np.pi + 1e-6:
+            hint = f"; if these are degrees, convert with np.deg2rad{hint}"
         raise ValueError(
             f"{name}: expected radians from the array axis, in [0, pi], got values from "
-            f"{angles.min():g} to {angles.max():g}; if these are degrees, convert with np.deg2rad"
+            f"{angles.min():g} to {angles.max():g}{hint}"
         )
     return angles
+
+
+def broadside_hint(right_angle: str) -> str:
+    """What to add to an error about a negative angle."""
+    return f"; if these are measured from broadside, use {right_angle} - angle"
 
 
 def number(
@@ -91,13 +99,14 @@ def integer(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
 
 
 def interval(
-    name: str, value: Any, low: float = -math.inf, high: float = math.inf
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, if_below: str = ""
 ) -> tuple[float, float]:
-    """Return an ordered pair within [low, high]."""
+    """Return an ordered pair within [low, high]. `if_below` ends the error for a value under it."""
     pair = finite_array(name, value, 1, real=True)
     if pair.size != 2 or not low <= pair[0] <= pair[1] <= high:
         raise ValueError(
             f"{name}: expected (smallest, largest) within [{low:g}, {high:g}], got {value!r}"
+            + (if_below if pair.min() < low else "")
         )
     return float(pair[0]), float(pair[1])
 

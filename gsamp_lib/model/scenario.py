@@ -113,8 +113,10 @@ class Scenario:
         clean["n_active"] = checks.integer("n_active", self.n_active, 1, clean["n_users"])
         clean["snr_db"] = checks.number("snr_db", self.snr_db, -300, 300)
         clean["diffuse_fraction"] = checks.number("diffuse_fraction", self.diffuse_fraction, 0, 1)
-        for name, low, high in (("angle_range_deg", 0, 180), ("distance_range_m", 1e-9, np.inf)):
-            clean[name] = checks.interval(name, getattr(self, name), low, high)
+        clean["angle_range_deg"] = checks.interval(
+            "angle_range_deg", self.angle_range_deg, 0, 180, checks.broadside_hint("90")
+        )
+        clean["distance_range_m"] = checks.interval("distance_range_m", self.distance_range_m, 1e-9)
         checks.choice("pilots", self.pilots, PILOT_KINDS)
         if not isinstance(self.on_grid, bool | np.bool_):
             raise ValueError(f"on_grid: expected True or False, got {self.on_grid!r}")

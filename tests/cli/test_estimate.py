@@ -112,3 +112,8 @@ def test_matlab_style_positions_and_counts(gsamp, shape):
     with np.load("r.npz") as result:
         assert result["active"].size == 3 and result["positions"].tolist() == ports.tolist()
     assert "--n-active: expected an integer" in gsamp("octave_v7.mat --spacing 1 --n-active 2.5")[2]
+
+
+@pytest.mark.parametrize("flag", ["--angle-range -1 1", "--angle-range-deg -60 60"])
+def test_negative_angles_hint_at_broadside(gsamp, flag):
+    assert "broadside" in gsamp(f"octave_v7.mat --spacing 0.5 {flag}")[2]

@@ -57,3 +57,18 @@ def test_whole_floats(kind):
 def test_other_values_are_not_rounded(value):
     with pytest.raises(ValueError, match="count: expected an integer"):
         checks.integer("count", value)
+
+
+@pytest.mark.parametrize(
+    ("angles", "hints"),
+    [([-0.5, 0.5], {"broadside"}), ([30, 60], {"degrees"}), ([-60, 60], {"broadside", "degrees"})],
+)
+def test_angle_hints_fit_the_values(angles, hints):
+    with pytest.raises(ValueError) as caught:
+        gs.LinearArray(PORTS).steering(angles)
+    assert {word for word in ("broadside", "degrees") if word in str(caught.value)} == hints
+
+
+def test_negative_degrees_hint_at_broadside():
+    with pytest.raises(ValueError, match="broadside, use 90 - angle"):
+        gs.Scenario(angle_range_deg=(-60, 60))
