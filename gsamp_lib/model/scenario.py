@@ -1,5 +1,7 @@
 """The settings of a simulation, and the random scenes drawn from them."""
 
+import math
+import warnings
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -12,6 +14,19 @@ from gsamp_lib.model.channels import complex_normal, noise_variance, path_gains,
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.path_set import PathSet
 from gsamp_lib.model.pilots import PILOT_KINDS, make_pilots
+
+_SAME_APERTURE = 1e-4  # relative; an aperture copied from a five-digit display still agrees
+
+
+class _DefaultInt(int):
+    """A default that can be told from the same number given by the caller."""
+
+
+class _DefaultFloat(float):
+    """Likewise."""
+
+
+_TABLE_II_PORTS, _TABLE_II_APERTURE = _DefaultInt(16), _DefaultFloat(31.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +88,8 @@ class Scenario:
     pilots : str
         One of `PILOT_KINDS`.
     positions : sequence of float, optional
-        Port positions, in place of `n_ports` and `aperture`.
+        Port positions, in place of `n_ports` and `aperture`. If either is given too and
+        disagrees, the positions win, with a warning.
     random_ports_from : int, optional
         Draw each scene's `n_ports` at random from this many evenly spaced candidates.
     channels : PathSet, optional
@@ -87,8 +103,8 @@ class Scenario:
     n_users: int = 1000
     n_active: int = 50
     pilot_length: int = 100
-    n_ports: int = 16
-    aperture: float = 31.5
+    n_ports: int = _TABLE_II_PORTS
+    aperture: float = _TABLE_II_APERTURE
     snr_db: float = 10.0
     n_paths: int = 3
     rician_factor: float = 3.0
@@ -124,7 +140,14 @@ class Scenario:
             LinearArray.uniform(self.n_ports, self.aperture)
         else:
             array = LinearArray(self.positions)
-            clean |= {"n_ports": array.n_ports, "aperture": array.aperture}
+            for name, actual in (("n_ports", array.n_ports), ("aperture", array.aperture)):
+                given = not isinstance(getattr(self, name), _DefaultInt | _DefaultFloat)
+                if given and not math.isclose(clean[name], actual, rel_tol=_SAME_APERTURE):
+                    warnings.warn(
+                        f"{name}={clean[name]:g} is ignored: the positions give {actual:g}",
+                        stacklevel=3,
+                    )
+                clean[name] = actual
             clean["positions"] = tuple(array.positions.tolist())
         if self.random_ports_from is not None:
             clean["random_ports_from"] = checks.integer(
@@ -148,6 +171,7 @@ class Scenario:
         if changes.get("positions", self.positions) is not None:
             for name in changes.keys() & {"n_ports", "aperture"}:
                 raise ValueError(f"{name}: expected no change while positions are given, got one")
+            changes |= {"n_ports": _TABLE_II_PORTS, "aperture": _TABLE_II_APERTURE}  # not given
         return replace(self, **changes)
 
     def draw(self, seed: int = 0) -> Scene:

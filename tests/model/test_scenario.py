@@ -77,3 +77,23 @@ def test_diffuse_share_and_position_error_leave_what_theory_says():
 def test_bad_settings_are_named(bad):
     with pytest.raises(ValueError, match=f"{next(iter(bad))}: expected"):
         gs.Scenario(**bad)
+
+
+@pytest.mark.parametrize(
+    "given", [{"n_ports": 8}, {"n_ports": 16}, {"aperture": 31.5}, {"aperture": 2.1}]
+)
+def test_positions_overrule_with_a_warning(given):
+    with pytest.warns(UserWarning, match=f"{next(iter(given))}=.* is ignored") as caught:
+        scenario = gs.Scenario(positions=[0, 0.5, 2], **given)
+    assert (scenario.n_ports, scenario.aperture) == (3, 2)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_positions_that_contradict_nothing_are_quiet():
+    scenario = gs.Scenario(positions=[0.1, 0.2, 0.4], n_ports=3.0, aperture=0.3)
+    assert scenario == gs.Scenario(positions=[0.1, 0.2, 0.4])
+    assert scenario.replace(snr_db=0).replace(positions=[0, 1]).n_ports == 2
+    assert scenario.replace(positions=None).n_ports == 3
+    assert gs.Scenario(n_ports=8, aperture=4).replace(positions=[0, 1]).aperture == 1
+    assert (type(gs.Scenario().n_ports), type(gs.Scenario().aperture)) == (int, float)
