@@ -19,6 +19,8 @@ from nbclient import NotebookClient
 from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
+from gsamp_lib.experiments.figures.kernel import ThisPython
+
 ROOT = Path(__file__).resolve().parent.parent
 STAGE, FIGURES = ROOT / "_build" / "source", ROOT / "_build" / "figures"
 SLOWEST = ("figure5", "figure6", "figure1")  # started first, so that the cores finish together
@@ -37,7 +39,7 @@ def execute(source: Path, trials: int | None, store: bool) -> None:
         kernel_name="python3",
         record_timing=False,
         coalesce_streams=True,
-        extra_arguments=["--log-level=ERROR"],
+        kernel_manager_class=ThisPython,
     )
     client.execute(cwd=staged.parent)
     notebook.metadata = {

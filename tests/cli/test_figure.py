@@ -99,3 +99,16 @@ def test_plain_papermill(tmp_path):
     parameters = {"trials": 1, "snr_db": 10, "methods": ["somp-ls"], "output_dir": str(tmp_path)}
     papermill.execute_notebook(runner.notebook_path(1), tmp_path / "run.ipynb", parameters)
     assert load_results(tmp_path / "figure1.nc").sizes["trial"] == 1
+
+
+def test_runs_in_this_python_into_a_folder_with_braces(tmp_path, monkeypatch):
+    spec = tmp_path / "kernels" / "python3"
+    spec.mkdir(parents=True)
+    broken = {"argv": ["false"], "display_name": "another Python", "language": "python"}
+    (spec / "kernel.json").write_text(json.dumps(broken))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    folder = tmp_path / "run {trials} {0} }{"
+    assert (
+        main(["figure", "7", "-p", "trials", "2.0", "-p", "n_users", "100", "-o", str(folder)]) == 0
+    )
+    assert {"figure7.ipynb", "figure7.nc"} <= {path.name for path in folder.iterdir()}

@@ -43,7 +43,8 @@ def complexity_sweep(
     ``gs-em-amp-all`` is the worst case, K_c = K.
     """
     sizes = [checks.integer("n_users", size) for size in np.atleast_1d(n_users)]
-    seeds = [trial_seed(seed, trial) for trial in range(checks.integer("trials", trials))]
+    seed, trials = checks.integer("seed", seed, 0), checks.integer("trials", trials)
+    seeds = [trial_seed(seed, trial) for trial in range(trials)]
     G, N = scenario.pilot_length, scenario.n_ports
     operations, times = np.zeros((2, len(sizes), 3, trials))
     with one_thread():

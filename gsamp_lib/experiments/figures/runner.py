@@ -40,7 +40,7 @@ def parameter_names(notebook: Path) -> list[str]:
     """The names in a notebook's parameters cell."""
     import papermill
 
-    return list(papermill.inspect_notebook(str(notebook)))
+    return list(papermill.inspect_notebook(_verbatim(notebook)))
 
 
 def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLike) -> Path:
@@ -48,19 +48,21 @@ def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLik
     import papermill
     from nbclient.exceptions import DeadKernelError
 
+    from gsamp_lib.experiments.figures.kernel import ThisPython
+
     source, target = notebook_path(figure), Path(folder)
     target.mkdir(parents=True, exist_ok=True)
     unfinished = target / f"{source.stem}.unfinished.ipynb"
     try:
         papermill.execute_notebook(
-            str(source),
-            str(unfinished),
+            _verbatim(source),
+            _verbatim(unfinished),
             {**parameters, "output_dir": os.fspath(folder)},
             kernel_name="python3",
+            kernel_manager_class=ThisPython,
             progress_bar=False,
             request_save_on_cell_execute=False,
             stderr_file=sys.stderr,
-            extra_arguments=["--log-level=ERROR"],
         )
     except papermill.PapermillExecutionError as error:
         raise FigureError(f"figure {figure}: {error.evalue} (see {unfinished})") from error
@@ -72,7 +74,7 @@ def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLik
 def figure_results(figure: int | str) -> "xr.Dataset":
     """A figure's data from the output folder, computed first if missing or from other code."""
     from gsamp_lib.experiments.figures.plots import output_folder
-    from gsamp_lib.experiments.sweeps.fingerprint import library_digest
+    from gsamp_lib.experiments.sweeps.library import library_digest
     from gsamp_lib.experiments.sweeps.storage import load_results
 
     # A folder of its own, so that results which a reader saved are never replaced.
@@ -82,3 +84,8 @@ def figure_results(figure: int | str) -> "xr.Dataset":
             return results
     run_figure(figure, {}, folder)
     return load_results(path)
+
+
+def _verbatim(path: Path) -> str:
+    """A path that papermill takes neither for a template nor for a URL."""
+    return str(path.absolute()).replace("{", "{{").replace("}", "}}")
