@@ -1,8 +1,4 @@
-"""Compiled search for the paths in one noisy row. Rows are scaled to unit noise variance.
-
-Numba's cache watches only the file that a function is in, so kernels that call each other stay
-together here.
-"""
+"""Compiled search for the paths in one noisy row. Rows are scaled to unit noise variance."""
 
 import math
 from typing import Any, NamedTuple
