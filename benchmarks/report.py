@@ -8,7 +8,7 @@ from typing import Any
 import joblib
 
 from gsamp_lib.experiments.figures.display import markdown_table
-from gsamp_lib.experiments.sweeps.fingerprint import versions
+from gsamp_lib.experiments.sweeps.library import versions
 
 FOLDER = Path(__file__).resolve().parent.parent / "book" / "measured"
 

@@ -144,17 +144,12 @@ def large() -> str:
 
 
 def workers() -> str:
-    from joblib.externals.loky import get_reusable_executor
-
     from gsamp_lib.experiments import sweep
 
     run = partial(sweep, gs.Scenario(), gs.METHODS, trials=150, progress=False)
 
-    def cold() -> None:
-        run(workers=2)
-        get_reusable_executor(reuse=True).shutdown()
-
-    gain = float(np.median([seconds(partial(run, workers=1)) / seconds(cold) for _ in range(3)]))
+    one, two = partial(run, workers=1), partial(run, workers=2)
+    gain = float(np.median([seconds(one) / seconds(two) for _ in range(3)]))
     return section(
         "**Workers**, on a sweep of all seven methods over 150 scenes, start-up included.",
         ["Ratio", "At least", "Measured"],

@@ -8,12 +8,12 @@ from types import ModuleType
 from typing import Any
 
 _ROOMS = {
-    "sweeps": "backends checkpoint dataset driver fingerprint methods storage trial",
+    "sweeps": "backends checkpoint dataset driver methods storage trial",
     "scores": "metrics summary",
     "figures": "complexity display plots runner style",
 }
 _HOMES = {name: f"{room}.{name}" for room, names in _ROOMS.items() for name in names.split()}
-_HOMES["port_scores"] = "scores.ports"
+_HOMES |= {"port_scores": "scores.ports", "fingerprint": "sweeps.library"}
 
 
 class Aliases(MetaPathFinder, Loader):

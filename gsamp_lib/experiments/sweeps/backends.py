@@ -1,103 +1,102 @@
-"""Where trials run: in this process, in local workers, or on a Dask cluster."""
+"""Where trials run: in this process, or in workers that are seen to give the same numbers."""
 
+import multiprocessing
 import os
-import threading
-import time
+import uuid
+import warnings
 from collections.abc import Generator, Sequence
-from concurrent.futures import BrokenExecutor
-from functools import lru_cache
+from contextlib import closing
+from functools import partial
 
-import cloudpickle
 import joblib
 
-from gsamp_lib.experiments.sweeps.fingerprint import library_digest
+from gsamp_lib.experiments.sweeps.agreement import differing, part_names
+from gsamp_lib.experiments.sweeps.library import library_digest
+from gsamp_lib.experiments.sweeps.parcel import pack
+from gsamp_lib.experiments.sweeps.pools import DaskPool, LocalPool, Pool, spread
 from gsamp_lib.experiments.sweeps.trial import Point, Record, run_trial
+from gsamp_lib.experiments.sweeps.worker import Job, UnpackingError, work
 from gsamp_lib.model import checks
 
 Task = tuple[Point, int]  # with the trial's seed
 Finished = Generator[tuple[int, Record]]  # by position among the tasks, in any order
 
-_RESTARTS = 3
+_CHECKED_POINTS = 32  # at most, so that the caller does not hold up a large cluster
+
+
+class WorkersWarning(UserWarning):
+    """Workers could not stand in for the caller's process, so the trials ran there."""
+
+
+class _UnfaithfulError(Exception):
+    """A worker's numbers are not the caller's."""
 
 
 def run_tasks(tasks: Sequence[Task], workers: int | None, scheduler: str | None) -> Finished:
     """Yield each task's record as it finishes."""
     if workers is None:
         workers = int(os.environ.get("GSAMP_WORKERS", joblib.cpu_count()))
-    workers = checks.integer("workers", workers)
-    if scheduler is not None:
-        return _on_dask(tasks, scheduler)
-    return _here(tasks) if workers == 1 or len(tasks) < 2 else _in_workers(tasks, workers)
+    workers = min(checks.integer("workers", workers), len(tasks))
+    here: dict[int, Record] = {}  # the trials that this process has computed
+    left = set(range(len(tasks)))
+    local = workers > 1 and not multiprocessing.current_process().daemon
+    if tasks and (local or scheduler is not None):
+        with closing(LocalPool(workers) if scheduler is None else DaskPool(scheduler)) as pool:
+            for by_value in (True, False):  # what cannot be copied may still be importable
+                try:
+                    for index, record in _in_pool(pool, tasks, left, here, by_value):
+                        left.remove(index)
+                        yield index, record
+                    return
+                except UnpackingError as error:
+                    reason = f"the methods cannot be sent to a worker ({error})"
+                except _UnfaithfulError as error:
+                    reason = str(error)
+                    break
+        warnings.warn(f"{reason}; the trials run in this process", WorkersWarning, stacklevel=1)
+    for index in sorted(left):
+        yield index, here.get(index) or run_trial(*tasks[index])
 
 
-def _here(tasks: Sequence[Task]) -> Finished:
-    for index, task in enumerate(tasks):
-        yield index, run_trial(*task)
+def _in_pool(
+    pool: Pool, tasks: Sequence[Task], left: set[int], here: dict[int, Record], by_value: bool
+) -> Finished:
+    """Run the tasks that are `left`, and yield none until the workers have proved faithful.
 
-
-def _in_workers(tasks: Sequence[Task], workers: int) -> Finished:
-    pending, crashes = dict(enumerate(_pickled(tasks))), 0
-    while pending:
-        with joblib.parallel_config("loky", inner_max_num_threads=1):
-            pool = joblib.Parallel(workers, return_as="generator_unordered")
-        jobs = [joblib.delayed(_local)(i, *task, os.getpid()) for i, task in pending.items()]
-        try:
-            for index, record in pool(jobs):
-                del pending[index]
-                crashes = 0
-                yield index, record
-        except BrokenExecutor as error:
-            crashes += 1
-            if crashes > _RESTARTS:
-                seeds = sorted({seed for _, seed in list(pending.values())[:workers]})
-                raise RuntimeError(
-                    f"worker processes keep dying, probably on a scene of seed {seeds}"
-                ) from error
-
-
-def _on_dask(tasks: Sequence[Task], scheduler: str) -> Finished:
+    The caller repeats a trial of each point, and every worker repeats the first of all. A worker
+    goes first, so a method that crashes does not take the caller with it.
+    """
+    places = {id(point): point for point, _ in tasks}
+    number = {key: place for place, key in enumerate(places)}
+    jobs: list[Job] = [(number[id(point)], seed) for point, seed in tasks]
+    indices = {jobs[index]: index for index in sorted(left)}
     try:
-        from distributed import Client, as_completed
-    except ImportError as error:
-        raise ImportError("scheduler needs Dask: install gsamp-lib with its dask extra") from error
-    if not tasks:
-        return
-    with Client(scheduler, set_as_default=False) as client:
-        payloads, seeds = zip(*_pickled(tasks), strict=True)
-        indices, digest = range(len(tasks)), library_digest()
-        futures = client.map(_remote, indices, payloads, seeds, digest=digest, pure=False)
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()  # waits again if the worker that held it has died
-            future.release()
+        payload = pack(list(places.values()), by_value)
+    except Exception as error:
+        raise UnpackingError(f"{type(error).__name__}: {error}") from error
+    firsts = sorted({place: index for (place, _), index in reversed(indices.items())}.values())
+    # Two in a row expose a method that remembers its earlier calls.
+    unchecked = sorted({*sorted(left)[:2], *firsts[:: len(firsts) // _CHECKED_POINTS + 1]})
 
+    def check(index: int, record: Record) -> None:
+        if index not in here:
+            here[index] = run_trial(*tasks[index])
+        if parts := differing(*tasks[index], record, here[index]):
+            raise _UnfaithfulError(
+                f"{part_names(parts)} gave other numbers in a worker, at seed {tasks[index][1]}: "
+                "the code or its data differ there, or it draws unseeded random numbers"
+            )
 
-def _pickled(tasks: Sequence[Task]) -> list[tuple[bytes, int]]:
-    """Each point pickled once, by value where a worker could not import it."""
-    points = {id(point): point for point, _ in tasks}
-    payloads = {key: cloudpickle.dumps(point) for key, point in points.items()}
-    return [(payloads[id(point)], seed) for point, seed in tasks]
-
-
-def _local(index: int, payload: bytes, seed: int, parent: int) -> tuple[int, Record]:
-    if os.getpid() != parent:  # joblib runs in the caller where it cannot start processes
-        _exit_with(parent)
-    return index, run_trial(cloudpickle.loads(payload), seed)
-
-
-def _remote(index: int, payload: bytes, seed: int, digest: str) -> tuple[int, Record]:
-    if digest != library_digest():
-        raise RuntimeError("a Dask worker has other versions of gsamp-lib, NumPy, SciPy or Numba")
-    return index, run_trial(cloudpickle.loads(payload), seed)
-
-
-@lru_cache
-def _exit_with(parent: int) -> None:
-    """End this worker when the sweep's process is gone, as after kill -9."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+    held: dict[int, tuple[Record, Record]] = {}
+    samples: list[Record] = []
+    function = partial(work, payload, library_digest(), uuid.uuid4().hex, jobs[0])
+    for job, outcome in spread(pool, function, list(indices)):
+        held[indices[job]] = outcome
+        while unchecked and unchecked[0] in held:
+            check(unchecked[0], held[unchecked.pop(0)][0])
+        while held and not unchecked:
+            index, (record, sample) = held.popitem()
+            if sample not in samples:
+                check(0, sample)
+                samples.append(sample)
+            yield index, record

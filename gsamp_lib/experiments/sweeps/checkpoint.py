@@ -2,7 +2,8 @@
 
 import json
 import sqlite3
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from gsamp_lib._files import PathLike
@@ -17,7 +18,7 @@ class CheckpointWarning(UserWarning):
 
 
 class Checkpoint:
-    """Trials filed under the fingerprint of their settings and code, and their seed.
+    """Trials filed under a key, which stands for their settings and code, and their seed.
 
     Nothing is ever removed, so one file can serve several sweeps. `kind` names the sweep's axes.
     With no `path`, nothing is kept.
@@ -48,24 +49,32 @@ class Checkpoint:
                 raise sqlite3.DatabaseError(f"its format {found} needs a newer gsamp-lib")
 
     def load(self, keys: list[str]) -> dict[tuple[str, int], Record]:
-        """The stored trials with one of these fingerprints, by fingerprint and seed."""
+        """The stored trials with one of these keys, by key and seed."""
         query = "SELECT key, seed, record FROM trials WHERE key = ?"
-        rows = [row for key in set(keys) for row in self._db.execute(query, (key,))]
-        query = "SELECT count(*) FROM trials WHERE kind = ?"
-        if not rows and (others := self._db.execute(query, (self.kind,)).fetchone()[0]):
-            warnings.warn(
-                f"{self.path} holds {others} trials from other settings or other code; "
-                "they are kept, but none is reused",
-                CheckpointWarning,
-                stacklevel=4,
-            )
+        with self._reporting("read"):
+            rows = [row for key in set(keys) for row in self._db.execute(query, (key,))]
         return {(key, seed): json.loads(record) for key, seed, record in rows}
 
-    def store(self, key: str, seed: int, record: Record) -> None:
-        """Keep one finished trial."""
-        with self._db as db:
-            row = (key, seed, self.kind, json.dumps(record))
-            db.execute("INSERT OR REPLACE INTO trials VALUES (?, ?, ?, ?)", row)
+    def count(self) -> int:
+        """How many trials there are from sweeps over the same axes."""
+        query = "SELECT count(*) FROM trials WHERE kind = ?"
+        with self._reporting("read"):
+            return int(self._db.execute(query, (self.kind,)).fetchone()[0])
+
+    def store(self, seed: int, records: dict[str, Record]) -> None:
+        """Keep the finished parts of one trial, given by key."""
+        rows = [(key, seed, self.kind, json.dumps(record)) for key, record in records.items()]
+        with self._reporting("write to"), self._db as db:
+            db.executemany("INSERT OR REPLACE INTO trials VALUES (?, ?, ?, ?)", rows)
+
+    @contextmanager
+    def _reporting(self, action: str) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise OSError(
+                f"cannot {action} the checkpoint {self.path}: {error} ({error.sqlite_errorname})"
+            ) from error
 
     def close(self) -> None:
         """Release the file."""

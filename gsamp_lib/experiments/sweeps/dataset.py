@@ -4,29 +4,42 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from gsamp_lib.experiments.sweeps.fingerprint import library_digest, versions
-from gsamp_lib.experiments.sweeps.trial import Record
+from gsamp_lib.experiments.sweeps.library import library_digest, versions
+from gsamp_lib.experiments.sweeps.plan import Plan, Trials
+from gsamp_lib.experiments.sweeps.trial import Record, merge
 from gsamp_lib.model import PathSet
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # of results that need no escapes; see `storage`
 _LISTED_FAILURES = 10
+_SUFFIXES = {"estimator": "", "bound": "_bound"}
 
 
-def assemble(
-    records: list[list[Record]],
-    axes: dict[str, list[Any]],
-    methods: Iterable[str],
-    seeds: list[int],
-) -> xr.Dataset:
-    """Arrange `records`, given by point and trial. What was not recorded is NaN."""
+def check_names(plan: Plan, record: Record) -> None:
+    """Refuse a score that has the name of an axis, at the first trial and not after the last."""
+    taken = {*plan.axes, "estimator", "bound", "trial", "iteration", "seed", "error"}
+    for section, suffix in _SUFFIXES.items():
+        for name in (name for scores in record[section].values() for name in scores):
+            if {name + suffix, f"{name}{suffix}_weight"} & taken:
+                raise ValueError(f"score: expected a name that no axis has, got {name!r}")
+
+
+def assemble(plan: Plan, trials: Trials) -> xr.Dataset:
+    """Arrange every trial of `plan`. What was not recorded is NaN."""
+    seeds, axes = plan.seeds, {name: coordinate(axis) for name, axis in plan.axes.items()}
+    records = [
+        [merge(trials[place, part, seed] for part in point.parts) for seed in seeds]
+        for place, point in enumerate(plan.points)
+    ]
     flat = [(p, t, record) for p, row in enumerate(records) for t, record in enumerate(row)]
     labels = {
-        "estimator": list(methods),
+        "estimator": list(plan.methods),
         "bound": list(dict.fromkeys(name for *_, record in flat for name in record["bound"])),
     }
     depth = max((len(h) - 1 for *_, r in flat for h in r["history"].values()), default=0)
@@ -40,7 +53,7 @@ def assemble(
 
     errors = np.full((len(records), len(labels["estimator"]), len(seeds)), "", object)
     for point, trial, record in flat:
-        for kind, suffix in (("estimator", ""), ("bound", "_bound")):
+        for kind, suffix in _SUFFIXES.items():
             for label, scores in record[kind].items():
                 for name, (value, *weight) in scores.items():
                     if weight:
@@ -69,10 +82,20 @@ def assemble(
         )
         for name, (kind, data) in columns.items()
     }
-    coords = axes | {kind: names for kind, names in labels.items() if names}
+    coords: dict[str, Any] = axes | {kind: names for kind, names in labels.items() if names}
     if "nmse_history" in columns:
         coords["iteration"] = list(range(1, max(depth, 1) + 1))
-    return xr.Dataset(variables, {**coords, "trial": range(len(seeds)), "seed": ("trial", seeds)})
+    coords |= {"trial": range(len(seeds)), "seed": ("trial", seeds)}
+    return xr.Dataset(variables, coords, provenance(plan.settings, plan.seed))
+
+
+def coordinate(labels: Iterable[Any]) -> Any:
+    """An axis's labels as they are: NumPy would turn a mix into text, and pairs into a matrix."""
+    values = list(labels)
+    plain = all(isinstance(v, str) for v in values) or all(
+        isinstance(v, Real | np.bool_) for v in values
+    )
+    return np.array(values) if plain else pd.Index(values, dtype=object, tupleize_cols=False)
 
 
 def provenance(settings: dict[str, Any], seed: int) -> dict[str, Any]:

@@ -1,14 +1,11 @@
 """The Monte Carlo driver."""
 
-import itertools
 import os
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import fields
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from tqdm import tqdm
 
@@ -16,14 +13,11 @@ from gsamp_lib._files import PathLike
 from gsamp_lib.experiments.scores import Bounder, Scorer, paper_bounds, paper_scores
 from gsamp_lib.experiments.sweeps.backends import run_tasks
 from gsamp_lib.experiments.sweeps.checkpoint import Checkpoint
-from gsamp_lib.experiments.sweeps.dataset import assemble, failures, provenance
-from gsamp_lib.experiments.sweeps.fingerprint import fingerprint
-from gsamp_lib.experiments.sweeps.methods import resolve_methods
-from gsamp_lib.experiments.sweeps.trial import Point, Record, trial_seed
-from gsamp_lib.model import Scenario, checks
-
-_SETTINGS = [field.name for field in fields(Scenario)]
-Axis = dict[Any, dict[str, Any]]  # each label's changes to the settings and options
+from gsamp_lib.experiments.sweeps.dataset import assemble, check_names, failures
+from gsamp_lib.experiments.sweeps.plan import Plan, Trials, make_plan
+from gsamp_lib.experiments.sweeps.resume import resume
+from gsamp_lib.experiments.sweeps.trial import Part, Point, part_of
+from gsamp_lib.model import Scenario
 
 
 class TrialFailedWarning(UserWarning):
@@ -77,7 +71,8 @@ def sweep(
     scheduler : str, optional
         The address of a Dask scheduler to use instead.
     checkpoint : path, optional
-        A file that keeps finished trials. Those with the same settings and code are reused.
+        A file that keeps finished trials. A method's trials are reused if its settings and code
+        are the same, and one of them at each point comes out the same again.
     progress : bool
         Show a progress bar, unless ``GSAMP_PROGRESS`` is 0.
 
@@ -93,82 +88,59 @@ def sweep(
     TrialFailedWarning
         If a method raised. Its mean at that point is then NaN.
     """
-    if not isinstance(scenario, Scenario):
-        raise ValueError(f"scenario: expected a Scenario, got {type(scenario).__name__}")
-    seed = checks.integer("seed", seed, 0)
-    seeds = [trial_seed(seed, trial) for trial in range(checks.integer("trials", trials))]
-    resolved, skip = resolve_methods(methods, extra_methods), skip or {}
-    grid = {name: _axis(name, values) for name, values in (axes or {}).items()}
+    plan = make_plan(
+        scenario,
+        methods,
+        axes,
+        trials=trials,
+        seed=seed,
+        extra_methods=extra_methods,
+        known_noise=known_noise,
+        known_n_active=known_n_active,
+        score=score,
+        bounds=bounds,
+        history=history,
+        skip=skip,
+    )
+    return run_plan(plan, {}, workers, scheduler, checkpoint, progress)
 
-    points = []
-    for labels in itertools.product(*grid.values()):
-        at = dict(zip(grid, labels, strict=True))
-        changes = {k: v for name, label in at.items() for k, v in grid[name][label].items()}
-        options = {name: changes.pop(name) for name in list(changes) if name not in _SETTINGS}
-        running = {
-            label: method
-            for label, method in resolved.items()
-            if label not in skip or not skip[label].items() <= at.items()
-        }
-        for label, method in running.items():
-            try:
-                method.check(options)
-            except ValueError as error:
-                hint = f"; an axis may also be one of {', '.join(_SETTINGS)}" if options else ""
-                raise ValueError(f"{label}: {error}{hint}") from None
-        flags = (known_noise, known_n_active, history)
-        points.append(Point(scenario.replace(**changes), running, options, score, bounds, *flags))
 
-    progress = progress and os.environ.get("GSAMP_PROGRESS") != "0"
-    with closing(Checkpoint(checkpoint, " ".join(grid))) as store:
-        records = _run(points, seeds, store, workers, scheduler, progress)
-    results = assemble(records, {name: list(axis) for name, axis in grid.items()}, resolved, seeds)
-    told = {"known_noise": known_noise, "known_n_active": known_n_active}
-    settings = {"scenario": scenario, "methods": resolved, "axes": grid, "skip": skip, **told}
-    results.attrs = provenance(settings | {"trials": trials, "score": score}, seed)
+def run_plan(
+    plan: Plan,
+    known: Trials,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
+    progress: bool = True,
+) -> xr.Dataset:
+    """The results of `plan`, computing the trials that are neither `known` nor in `checkpoint`."""
+    with closing(Checkpoint(checkpoint, " ".join(plan.axes))) as store:
+        stored, keys = resume(store, plan)
+        done = stored | known
+        reduced: dict[tuple[int, tuple[Part, ...]], Point] = {}
+        todo = []
+        for seed in plan.seeds:
+            for place, point in enumerate(plan.points):
+                if parts := tuple(p for p in point.parts if (place, p, seed) not in done):
+                    todo.append(
+                        (place, reduced.setdefault((place, parts), point.only(parts)), seed)
+                    )
+
+        total = len(plan.points) * len(plan.seeds)
+        silent = not progress or os.environ.get("GSAMP_PROGRESS") == "0"
+        finished = run_tasks([(point, seed) for _, point, seed in todo], workers, scheduler)
+        bar = tqdm(total=total, initial=total - len(todo), unit="trial", disable=silent)
+        with closing(finished), bar:
+            for index, record in finished:
+                check_names(plan, record)
+                place, point, seed = todo[index]
+                pieces = {part: part_of(record, part) for part in point.parts}
+                done |= {(place, part, seed): piece for part, piece in pieces.items()}
+                if keys:  # a failure may have been passing, so it is not kept
+                    kept = {keys[place, k]: v for k, v in pieces.items() if not v["errors"]}
+                    store.store(seed, kept)
+                bar.update()
+    results = assemble(plan, done)
     if failed := failures(results):
-        warnings.warn("\n".join(failed), TrialFailedWarning, stacklevel=2)
+        warnings.warn("\n".join(failed), TrialFailedWarning, stacklevel=3)
     return results
-
-
-def _axis(name: str, values: Any) -> Axis:
-    if name in ("method", "estimator", "bound", "trial", "iteration", "seed"):
-        raise ValueError(f"axes: expected a setting or an option, got the reserved name {name!r}")
-    if isinstance(values, Mapping):
-        axis = {label: dict(changes) for label, changes in values.items()}
-    else:
-        listed = np.atleast_1d(np.asarray(values, object)).tolist()
-        if not all(np.isscalar(value) for value in listed) or len(set(listed)) < len(listed):
-            raise ValueError(
-                f"{name}: expected distinct single values, or a mapping from labels to changes, "
-                f"got {listed!r:.80}"
-            )
-        axis = {value: {name: value} for value in listed}
-    if not axis:
-        raise ValueError(f"{name}: expected at least one value, got none")
-    return axis
-
-
-def _run(
-    points: list[Point],
-    seeds: list[int],
-    store: Checkpoint,
-    workers: int | None,
-    scheduler: str | None,
-    progress: bool,
-) -> list[list[Record]]:
-    """The records by point and trial, computing those that `store` lacks."""
-    keys = [fingerprint(p) if store.path is not None else str(i) for i, p in enumerate(points)]
-    done = store.load(keys)
-    by_key = dict(zip(keys, points, strict=True))
-    todo = [(key, seed) for seed in seeds for key in by_key if (key, seed) not in done]
-    total = len(by_key) * len(seeds)
-    finished = run_tasks([(by_key[key], seed) for key, seed in todo], workers, scheduler)
-    bar = tqdm(total=total, initial=total - len(todo), unit="trial", disable=not progress)
-    with closing(finished), bar:
-        for index, record in finished:
-            done[todo[index]] = record
-            if not record["errors"]:  # a failure may have been passing, so it is tried again
-                store.store(*todo[index], record)
-            bar.update()
-    return [[done[key, seed] for seed in seeds] for key in keys]

@@ -1,16 +1,14 @@
 """The ways to name a method in a sweep, and one way to call them all."""
 
 import inspect
-import pkgutil
-import runpy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from gsamp_lib.estimators import METHODS, Result, estimate
 from gsamp_lib.estimators.dispatch import check_options
 from gsamp_lib.estimators.problem import Callback, Solution, energy
+from gsamp_lib.experiments.sweeps.loading import load_function
 from gsamp_lib.model import Scene, checks
 
 VARIANTS: dict[str, dict[str, Any]] = {
@@ -89,25 +87,9 @@ def _resolve(spec: Any) -> Method:
     if callable(spec):
         return Method(spec)
     if isinstance(spec, str) and ":" in spec:
-        return Method(_import(spec))
+        return Method(load_function(spec))
     name = checks.choice("method", spec, (*METHODS, *VARIANTS))
     return _resolve(VARIANTS[name]) if name in VARIANTS else Method(name)
-
-
-def _import(spec: str) -> Callable[..., Any]:
-    source, _, name = spec.rpartition(":")
-    try:
-        if source.endswith(".py"):
-            found = runpy.run_path(source, run_name=f"<{Path(source).stem}>")[name]
-        else:
-            found = pkgutil.resolve_name(spec)
-    except (ImportError, AttributeError, KeyError, FileNotFoundError) as error:
-        raise ValueError(
-            f"method: expected module:function or file.py:function, got {spec!r} ({error!r})"
-        ) from error
-    if not callable(found):
-        raise ValueError(f"method: expected a function at {spec!r}, got {type(found).__name__}")
-    return found
 
 
 def _keywords(function: Callable[..., Any]) -> list[str] | None:

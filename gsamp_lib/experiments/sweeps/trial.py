@@ -1,6 +1,7 @@
 """One trial of a sweep: one scene, seen by every method."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,8 @@ from gsamp_lib.model.checks import Array
 # Plain JSON: "estimator" and "bound" map label -> score -> [value] or [error, energy];
 # "history" maps label -> NMSE by iteration, and "errors" label -> message.
 Record = dict[str, dict[str, Any]]
+Part = str | None  # what can be computed by itself: a method, by its label, or the bounds
+_SECTIONS = ("estimator", "bound", "history", "errors")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,33 @@ class Point:
     known_n_active: bool
     history: bool
 
+    @property
+    def parts(self) -> list[Part]:
+        """The methods, and the bounds if there are any."""
+        return [*self.methods, *([] if self.bounds is None else [None])]
+
+    def only(self, parts: Collection[Part]) -> "Point":
+        """This point with nothing to compute but `parts`."""
+        methods = {label: method for label, method in self.methods.items() if label in parts}
+        return replace(self, methods=methods, bounds=self.bounds if None in parts else None)
+
+
+def part_of(record: Record, part: Part) -> Record:
+    """What `record` holds of one part."""
+    return {
+        section: {k: v for k, v in values.items() if part == (None if section == "bound" else k)}
+        for section, values in record.items()
+    }
+
+
+def merge(records: Iterable[Record]) -> Record:
+    """One record from those of its parts."""
+    merged: Record = {section: {} for section in _SECTIONS}
+    for record in records:
+        for section, values in record.items():
+            merged[section] |= values
+    return merged
+
 
 def trial_seed(seed: int, trial: int) -> int:
     """The seed of a trial's scene. It is the same at every point, which keeps curves smooth."""
@@ -40,14 +70,20 @@ def trial_seed(seed: int, trial: int) -> int:
 
 
 @one_thread()  # so that the numbers do not depend on where the trial ran
-def run_trial(point: Point, seed: int) -> Record:
-    """Draw the scene and score every method on it. A method that raises is recorded as failed."""
+def run_trial(point: Point, seed: int, nudge: float = 0.0) -> Record:
+    """Draw the scene and score every method on it. A method that raises is recorded as failed.
+
+    `nudge` disturbs each sample of Y by that share of itself, as rounding would.
+    """
     scene = point.scenario.draw(seed)
+    if nudge:
+        errors = nudge * np.random.default_rng(seed).standard_normal(scene.Y.shape)
+        scene = replace(scene, Y=scene.Y * (1 + errors))
     told = {
         "noise_var": scene.noise_var if point.known_noise else None,
         "n_active": scene.active.size if point.known_n_active else None,
     }
-    record: Record = {"estimator": {}, "bound": {}, "history": {}, "errors": {}}
+    record = merge([])
     for label, method in point.methods.items():
         history: list[float] = []
         callback = partial(_track, scene, history) if point.history else None

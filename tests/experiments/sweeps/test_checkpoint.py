@@ -1,18 +1,17 @@
+import os
+import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
 import time
-from functools import partial
 
-import numpy as np
 import pytest
 import xarray as xr
 
 from gsamp_lib.experiments import load_results, sweep
-from gsamp_lib.experiments.sweeps import fingerprint as fingerprints
+from gsamp_lib.experiments.sweeps import resume
 from gsamp_lib.experiments.sweeps.checkpoint import CheckpointWarning
-from gsamp_lib.experiments.sweeps.fingerprint import fingerprint
 
 SCRIPT = """
 import sys, time
@@ -26,7 +25,8 @@ def slow(Y, A, array):
     return A.conj().T @ Y
 
 scenario = gs.Scenario(n_users=30, n_active=3, pilot_length=10)
-results = sweep(scenario, [slow], trials=40, checkpoint=sys.argv[1], workers=int(sys.argv[2]))
+file, workers = sys.argv[1], int(sys.argv[2])
+results = sweep(scenario, [slow], trials=40, bounds=None, checkpoint=file, workers=workers)
 save_results(results, sys.argv[1] + ".nc")
 """
 
@@ -53,7 +53,7 @@ def test_an_interrupted_sweep_resumes_to_the_same_result(tmp_path, how, workers)
     calls.write_text("")
 
     assert start("broken", "1").wait() == 0
-    assert 0 < stored == 40 - calls.stat().st_size < 40
+    assert 0 < stored == 41 - calls.stat().st_size < 40  # one is recomputed, as a check
     assert start("whole", "1").wait() == 0
     xr.testing.assert_identical(*(load_results(tmp_path / f"{n}.nc") for n in ("broken", "whole")))
 
@@ -65,7 +65,7 @@ def run(small, tmp_path):
     def method(Y, A, array):
         with open(tmp_path / "calls", "a") as log:
             log.write("x")
-        return A.conj().T @ Y
+        return float(os.environ.get("GAIN", 1)) * A.conj().T @ Y
 
     def run(scenario=small, **options):
         (tmp_path / "calls").write_text("")
@@ -79,7 +79,7 @@ def run(small, tmp_path):
 def test_more_trials_reuse_the_finished_ones(run):
     run()
     results, computed = run(trials=5)
-    assert computed == 3
+    assert computed == 3 + 1
     xr.testing.assert_identical(results, run(trials=5, checkpoint=None)[0])
 
 
@@ -89,9 +89,9 @@ def test_other_settings_or_code_are_not_reused_and_lose_nothing(run, small, monk
         with pytest.warns(CheckpointWarning):
             assert run(**change)[1] == 2
     with monkeypatch.context() as patch, pytest.warns(CheckpointWarning):
-        patch.setattr(fingerprints, "library_digest", lambda: "another release")
+        patch.setattr(resume, "library_digest", lambda: "another release")
         assert run()[1] == 2
-    assert run()[1] == 0
+    assert run()[1] == 1
 
 
 def test_someone_elses_file_is_left_alone(run, tmp_path):
@@ -101,28 +101,54 @@ def test_someone_elses_file_is_left_alone(run, tmp_path):
     assert (tmp_path / "db").read_text().startswith("my notes")
 
 
-@pytest.mark.parametrize(
-    "source",
-    [
-        "def f(): return {}",
-        "def f(gain={}): return gain",
-        "GAIN = {}\ndef f(): return GAIN",
-        "def helper(): return {}\ndef f(): return [helper() for _ in 'ab']",
-        "def make(gain): return lambda: gain\nf = make({})",
-        "W = np.full(5000, {})\ndef f(): return W",
-        "def g(gain): return gain\nf = partial(g, {})",
-        "class M:\n    def __call__(self): return {}\nf = M()",
-        "class M:\n    def run(self): return self.gain\nm = M(); m.gain = {}; f = m.run",
-        "import functools\n@functools.cache\ndef g(): return {}\ndef f(): return g()",
-        "import functools\ndef g(): pass\n@functools.wraps(g)\ndef f(): return {}",
-        "import types\nlib = types.ModuleType('lib'); lib.gain = {}\ndef f(): return lib.gain",
-    ],
-)
-def test_the_fingerprint_follows_a_researchers_code(source):
-    def digest(value, padding=""):
-        names = {"np": np, "partial": partial, "__name__": "mine"}
-        exec(padding + source.format(value), names)
-        return fingerprint(names["f"])
+def test_a_change_that_no_fingerprint_sees_is_caught_and_never_mixed_in(run, monkeypatch):
+    before = run(trials=6)[0]
+    with monkeypatch.context() as patch:
+        patch.setenv("GAIN", "0.5")
+        with pytest.warns(CheckpointWarning, match="method that do not come out the same"):
+            run(trials=2)
+        xr.testing.assert_identical(run(trials=6)[0], run(trials=6, checkpoint=None)[0])
+    again, computed = run(trials=6)
+    xr.testing.assert_identical(again, before)
+    assert computed == 1
 
-    assert digest(1) == digest(1, "# a comment\n")
-    assert digest(1) != digest(2)
+
+def test_trials_of_other_seeds_do_not_join_a_stale_set(run, monkeypatch):
+    run(seed=1)
+    with monkeypatch.context() as patch, pytest.warns(CheckpointWarning):
+        patch.setenv("GAIN", "0.5")
+        run(seed=2)
+    for seed in (1, 2):
+        xr.testing.assert_identical(run(seed=seed)[0], run(seed=seed, checkpoint=None)[0])
+
+
+def test_a_new_method_leaves_the_others_alone(run):
+    run(trials=5)
+    results, computed = run(trials=5, extra_methods=["somp-ls"])
+    assert computed == 1
+    fresh = run(trials=5, extra_methods=["somp-ls"], checkpoint=None)[0]
+    xr.testing.assert_identical(results, fresh)
+
+
+def test_a_failed_write_names_the_file_and_the_cause(tmp_path):
+    limit = "import resource, signal; signal.signal(signal.SIGXFSZ, signal.SIG_IGN)\n"
+    limit += "resource.setrlimit(resource.RLIMIT_FSIZE, (16384, 16384))\n"
+    command = [sys.executable, "-B", "-c", limit + SCRIPT, "full.db", "1"]
+    outcome = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "OSError: cannot write to the checkpoint full.db: disk" in outcome.stderr
+
+
+def test_an_editors_backups_do_not_change_the_library_digest(root, tmp_path):
+    library = tmp_path / "gsamp_lib"
+    shutil.copytree(root / "gsamp_lib", library, ignore=shutil.ignore_patterns("__pycache__"))
+
+    def digest():
+        code = "import gsamp_lib.experiments.sweeps.library as m; print(m.library_digest())"
+        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
+
+    before = digest()
+    (library / "model" / ".ipynb_checkpoints").mkdir()
+    (library / "model" / ".ipynb_checkpoints" / "array-checkpoint.py").write_text("x = 1")
+    assert digest() == before
+    (library / "model" / "extra.py").write_text("x = 1")
+    assert digest() != before

@@ -1,0 +1,102 @@
+"""What a sweep is to compute, checked before anything runs."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from gsamp_lib.experiments.scores import Bounder, Scorer, paper_bounds, paper_scores
+from gsamp_lib.experiments.sweeps.methods import Method, resolve_methods
+from gsamp_lib.experiments.sweeps.trial import Part, Point, Record, trial_seed
+from gsamp_lib.model import Scenario, checks
+
+_SETTINGS = [field.name for field in fields(Scenario)]
+_RESERVED = ("method", "estimator", "bound", "trial", "iteration", "seed", "error")
+Axis = dict[Any, dict[str, Any]]  # each label's changes to the settings and options
+Trials = dict[tuple[int, Part, int], Record]  # by the point's place, the part and the seed
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A point for every combination of the axes, the last axis varying fastest."""
+
+    axes: dict[str, Axis]
+    methods: dict[str, Method]
+    points: list[Point]
+    seed: int
+    seeds: list[int]
+    settings: dict[str, Any]
+
+    @property
+    def parts(self) -> list[Part]:
+        """Everything that is computed at some point."""
+        return list(dict.fromkeys(part for point in self.points for part in point.parts))
+
+
+def make_plan(
+    scenario: Scenario,
+    methods: Any,
+    axes: Mapping[str, Any] | None = None,
+    *,
+    trials: int = 20,
+    seed: int = 0,
+    extra_methods: Any = (),
+    known_noise: bool = True,
+    known_n_active: bool = True,
+    score: Scorer = paper_scores,
+    bounds: Bounder | None = paper_bounds,
+    history: bool = False,
+    skip: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Plan:
+    """The plan for these arguments of `sweep`."""
+    if not isinstance(scenario, Scenario):
+        raise ValueError(f"scenario: expected a Scenario, got {type(scenario).__name__}")
+    seed, trials = checks.integer("seed", seed, 0), checks.integer("trials", trials)
+    resolved, skip = resolve_methods(methods, extra_methods), skip or {}
+    grid = {name: _axis(name, values) for name, values in (axes or {}).items()}
+
+    points = []
+    for labels in itertools.product(*grid.values()):
+        at = dict(zip(grid, labels, strict=True))
+        changes = {k: v for name, label in at.items() for k, v in grid[name][label].items()}
+        options = {name: changes.pop(name) for name in list(changes) if name not in _SETTINGS}
+        running = {
+            label: method
+            for label, method in resolved.items()
+            if label not in skip or not skip[label].items() <= at.items()
+        }
+        for label, method in running.items():
+            try:
+                method.check(options)
+            except ValueError as error:
+                hint = f"; an axis may also be one of {', '.join(_SETTINGS)}" if options else ""
+                raise ValueError(f"{label}: {error}{hint}") from None
+        flags = (known_noise, known_n_active, history)
+        points.append(Point(scenario.replace(**changes), running, options, score, bounds, *flags))
+
+    told = {"known_noise": known_noise, "known_n_active": known_n_active}
+    settings = {"scenario": scenario, "methods": resolved, "axes": grid, "skip": skip, **told}
+    seeds = [trial_seed(seed, trial) for trial in range(trials)]
+    return Plan(grid, resolved, points, seed, seeds, settings | {"trials": trials, "score": score})
+
+
+def _axis(name: str, values: Any) -> Axis:
+    if not isinstance(name, str) or name in _RESERVED:
+        raise ValueError(
+            f"axes: expected names other than the reserved {', '.join(_RESERVED)}; got {name!r}"
+        )
+    if isinstance(values, Mapping):
+        axis = {label: dict(changes) for label, changes in values.items()}
+    else:
+        listed = np.atleast_1d(np.asarray(values, object).squeeze()).tolist()
+        if not all(np.isscalar(value) for value in listed) or len(set(listed)) < len(listed):
+            raise ValueError(
+                f"{name}: expected distinct single values, or a mapping from labels to changes, "
+                f"got {listed!r:.80}"
+            )
+        axis = {value: {name: value} for value in listed}
+    if not axis:
+        raise ValueError(f"{name}: expected at least one value, got none")
+    return axis
