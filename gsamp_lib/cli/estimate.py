@@ -26,7 +26,7 @@ def add_command(commands: Any) -> None:
     )
     accept_negative_values(parser)
     add = parser.add_argument
-    add("file", type=Path, help=".mat or .npz with Y and A; or .npy or .csv with Y")
+    add("file", type=Path, help=".mat, .npz or .h5 with Y and A; or .npy or text with Y")
     add("pilots", type=Path, nargs="?", help="the file with A, if the first has none")
     add("-o", "--output", type=Path, help="write .npz or .nc (users from 0), or .mat (from 1)")
     add("-f", "--force", "--overwrite", action="store_true", help="replace existing files")

@@ -16,7 +16,7 @@ from gsamp_lib.io.variables import FileProblem, Variables
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 
-_SINGLE = (".npy", ".csv", ".tsv", ".txt")
+_SINGLE = (".npy", ".csv", ".tsv", ".txt", ".dat")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
@@ -43,7 +43,7 @@ def load_capture(
     Parameters
     ----------
     path : path
-        A .mat (version 4 to 7.3) or .npz file, or a .npy or CSV file that holds Y alone.
+        A .mat (version 4 to 7.3), .npz or .h5 file, or a .npy or text file that holds Y alone.
     pilots : path, optional
         The file that holds A, if `path` does not.
     y_name, a_name, noise_name : str, optional
@@ -107,14 +107,18 @@ def _variables(path: Path, only: str) -> Variables:
         return {only: lambda: read_npy(path) if suffix == ".npy" else read_csv(path)}
     if suffix == ".npz":
         return npz_variables(path)
+    if suffix in (".h5", ".hdf5"):
+        return hdf5_variables(path, from_matlab=head.startswith(b"MATLAB"))
     if suffix != ".mat":
         raise FileProblem(
-            f"{suffix or 'no extension'} is not supported; use .mat, .npz, .npy or .csv"
+            f"{suffix or 'no extension'} is not supported; use .mat, .npz, .h5, .npy, .csv or .txt"
         )
     if head.endswith(_HDF5):
-        return hdf5_variables(path)
+        return hdf5_variables(path, from_matlab=True)
     if head.startswith((b"#", b"Octave-1-", b"\x1f\x8b", _HDF5)):
-        raise FileProblem("it is in Octave's own format or plain HDF5; write it with save -v7")
+        raise FileProblem(
+            "it is in Octave's own format or plain HDF5; write it with save -v7, or name it .h5"
+        )
     return mat_variables(path)
 
 

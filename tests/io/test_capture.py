@@ -161,3 +161,36 @@ def test_octave_text_names_the_remedy(tmp_path):
     (tmp_path / "x.mat").write_text("# Created by Octave 8\n# name: Y\n")
     with pytest.raises(ValueError, match="save -v7"):
         load_capture(tmp_path / "x.mat")
+
+
+@pytest.mark.parametrize("parts", [("r", "i"), ("real", "imag"), ("Re", "Im")])
+def test_plain_hdf5_keeps_its_axes(tmp_path, parts):
+    with h5py.File(tmp_path / "x.h5", "w") as file:
+        file["run/Y"] = Y.view([(part, "f8") for part in parts])
+        file["A"], file["psi"] = A, 0.5
+    check(load_capture(tmp_path / "x.h5"), 0.5)
+
+
+def test_matlabs_hdf5_is_known_under_any_extension(tmp_path):
+    save_v73(tmp_path / "x.hdf5", {"Y": Y, "A": A})
+    check(load_capture(tmp_path / "x.hdf5"), None)
+
+
+@pytest.mark.parametrize(
+    ("attribute", "words"), [("scale_factor", "packed"), ("OCTAVE_NEW_FORMAT", "save -v7")]
+)
+def test_hdf5_that_means_other_values_is_refused(tmp_path, attribute, words):
+    with h5py.File(tmp_path / "x.h5", "w") as file:
+        file["Y"], file["A"] = Y, A
+        file["Y"].attrs[attribute] = 2
+    with pytest.raises(ValueError, match=words):
+        load_capture(tmp_path / "x.h5")
+
+
+def test_dat_is_text_and_never_raw_samples(tmp_path):
+    np.savetxt(tmp_path / "Y.dat", Y)
+    np.savetxt(tmp_path / "A.dat", A)
+    check(load_capture(tmp_path / "Y.dat", tmp_path / "A.dat"), None)
+    Y.astype("c8").tofile(tmp_path / "Y.dat")
+    with pytest.raises(ValueError, match="binary"):
+        load_capture(tmp_path / "Y.dat", tmp_path / "A.dat")
