@@ -12,7 +12,6 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from gsamp_lib.experiments.sweeps.worker import Job, exit_with
 
-_CRASHES = 2  # a trial that kills a worker this often, running alone, is to blame
 _QUEUED = 2  # trials handed out per worker, so that none waits for its next
 _WARN_AFTER_S, _WORKER_WAIT_S = 2.0, 30.0  # with no worker on a Dask scheduler
 _THREADS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
@@ -84,7 +83,7 @@ def spread(
     pool: Pool, function: Callable[[Job], Any], jobs: Sequence[Job]
 ) -> Generator[tuple[Job, Any]]:
     """Yield each job's outcome as it finishes. After a crash the suspects run one at a time."""
-    waiting, crashes = deque(jobs), dict.fromkeys(jobs, 0)
+    waiting, crashed = deque(jobs), set[Job]()
     running: dict[Future[Any], Job] = {}
     suspects: list[Job] = []
     size = _await_workers(pool, [])
@@ -92,7 +91,7 @@ def spread(
         if suspects and not running:
             job = suspects.pop(0)
             running[pool.submit(function, job)] = job
-        alone = suspects or any(crashes[job] for job in running.values())
+        alone = suspects or crashed.intersection(running.values())
         while waiting and not alone and len(running) < _QUEUED * size:
             job = waiting.popleft()
             running[pool.submit(function, job)] = job
@@ -102,11 +101,11 @@ def spread(
             if not isinstance(future.exception(), pool.crash):
                 yield job, future.result()
                 continue
-            crashes[job] += 1
-            if crashes[job] > _CRASHES:
+            if job in crashed:
                 raise RuntimeError(
                     f"the trial of seed {job[1]} kills the worker that runs it"
                 ) from future.exception()
+            crashed.add(job)
             suspects = sorted([*suspects, job], key=jobs.index)
         size = _await_workers(pool, [*suspects, *running.values()])
 
