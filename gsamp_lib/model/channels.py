@@ -19,17 +19,24 @@ def path_loss(distance_m: ArrayLike, exponent: float = 2.0) -> Array:
     return distance ** -checks.number("exponent", exponent)
 
 
-def path_gains(rng: np.random.Generator, n_users: int, n_paths: int, rician_factor: float) -> Array:
+def path_gains(
+    rng: np.random.Generator,
+    n_users: int,
+    n_paths: int,
+    rician_factor: float,
+    silent_los: bool = False,
+) -> Array:
     """Small-scale gains of (4), shape (n_users, n_paths); each user's powers sum to one.
 
     The line-of-sight path comes first, with power K_r / (K_r + 1) and a uniform phase. The others
-    are Gaussian, scaled to share the rest. With K_r = 0 all paths are of that second kind.
+    are Gaussian, scaled to share the rest. With K_r = 0 all paths are of that second kind, unless
+    `silent_los` keeps the first at zero.
     """
     n_users = checks.integer("n_users", n_users, 0)
     n_paths = checks.integer("n_paths", n_paths)
     rician_factor = checks.number("rician_factor", rician_factor, 0)
     gains = complex_normal(rng, n_users, n_paths)
-    if rician_factor == 0 or n_paths == 1:
+    if (rician_factor == 0 and not silent_los) or n_paths == 1:
         return gains / np.linalg.norm(gains, axis=1, keepdims=True)
     gains[:, 0] *= np.sqrt(rician_factor) / np.abs(gains[:, 0])
     gains[:, 1:] /= np.linalg.norm(gains[:, 1:], axis=1, keepdims=True)

@@ -98,6 +98,13 @@ def integer(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
     raise ValueError(f"{name}: expected an integer {limits}, got {value!r}")
 
 
+def flag(name: str, value: Any) -> bool:
+    """Return True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name}: expected True or False, got {value!r}")
+    return bool(value)
+
+
 def interval(
     name: str, value: Any, low: float = -math.inf, high: float = math.inf, if_below: str = ""
 ) -> tuple[float, float]:

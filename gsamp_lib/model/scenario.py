@@ -79,6 +79,9 @@ class Scenario:
         L_s.
     rician_factor : float
         K_r; 0 gives channels with no line of sight.
+    silent_los : bool
+        With K_r = 0, keep the line-of-sight path at its amplitude of zero, as the text after (4)
+        can be read. That leaves L_s - 1 paths that carry power.
     angle_range_deg, distance_range_m : pair of float
         Angles and distances are uniform over these.
     path_loss_exponent : float
@@ -118,6 +121,7 @@ class Scenario:
     channels: PathSet | None = None
     diffuse_fraction: float = 0.0
     position_error: float = 0.0
+    silent_los: bool = False
 
     def __post_init__(self) -> None:
         clean: dict[str, Any] = {
@@ -134,8 +138,10 @@ class Scenario:
         )
         clean["distance_range_m"] = checks.interval("distance_range_m", self.distance_range_m, 1e-9)
         checks.choice("pilots", self.pilots, PILOT_KINDS)
-        if not isinstance(self.on_grid, bool | np.bool_):
-            raise ValueError(f"on_grid: expected True or False, got {self.on_grid!r}")
+        for name in ("on_grid", "silent_los"):
+            clean[name] = checks.flag(name, getattr(self, name))
+        if self.silent_los and clean["rician_factor"] == 0:
+            checks.integer("n_paths with silent_los", clean["n_paths"], 2)
         if self.positions is None:
             LinearArray.uniform(self.n_ports, self.aperture)
         else:
@@ -206,7 +212,9 @@ class Scenario:
         else:
             distances = rng.uniform(*self.distance_range_m, (self.n_active, 1))
             angles = np.deg2rad(rng.uniform(*self.angle_range_deg, (self.n_active, self.n_paths)))
-            gains = path_gains(rng, self.n_active, self.n_paths, self.rician_factor)
+            gains = path_gains(
+                rng, self.n_active, self.n_paths, self.rician_factor, self.silent_los
+            )
             gains *= np.sqrt(path_loss(distances, self.path_loss_exponent))  # (39)
         return np.deg2rad(np.rad2deg(angles).round()) if self.on_grid else angles, gains
 

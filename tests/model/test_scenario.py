@@ -97,3 +97,14 @@ def test_positions_that_contradict_nothing_are_quiet():
     assert scenario.replace(positions=None).n_ports == 3
     assert gs.Scenario(n_ports=8, aperture=4).replace(positions=[0, 1]).aperture == 1
     assert (type(gs.Scenario().n_ports), type(gs.Scenario().aperture)) == (int, float)
+
+
+def test_a_silent_line_of_sight_leaves_two_paths_with_all_the_power():
+    plain = gs.Scenario(rician_factor=0)
+    three, two = plain.draw(1), plain.replace(silent_los=True).draw(1)
+    assert not two.gains[:, 0].any() and two.gains[:, 1:].all()
+    np.testing.assert_allclose(*(np.linalg.norm(s.gains, axis=1) for s in (two, three)))
+    np.testing.assert_array_equal(two.angles, three.angles)
+    np.testing.assert_array_equal(gs.Scenario(silent_los=True).draw().Y, gs.Scenario().draw().Y)
+    with pytest.raises(ValueError, match="n_paths"):
+        plain.replace(silent_los=True, n_paths=1)
