@@ -83,14 +83,16 @@ def run_amp(
     max_iter: int,
     tol: float,
     printed_a1: bool = False,
+    squared_tol: bool = True,
 ) -> tuple[Solution, Array, Array]:
-    """Alternate AMP with `m_step` until ‖ΔX‖² <= tol ‖X‖².
+    """Alternate AMP with `m_step` until ‖ΔX‖² <= tol ‖X‖², or the same without the squares.
 
     Returns the solution, and the noisy view of X behind it: (A8) and its variance (A7). A run that
     does not settle returns the iterate whose Onsager-corrected residual, AMP's own measure of its
     error, was least.
     """
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
+    tol = tol if checks.flag("squared_tol", squared_tol) else tol**2
     Y, A = problem.Y, problem.A
     A_power = np.abs(A)
     A_power *= A_power

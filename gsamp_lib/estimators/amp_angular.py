@@ -16,18 +16,19 @@ def amp_angular(
     max_paths: int | None = None,
     max_iter: int = 50,
     tol: float = 1e-5,
+    squared_tol: bool = True,
 ) -> Solution:
     """``amp-angular``: ``amp-geographic``, then a sparse fit of each user on an angle codebook.
 
     Parameters
     ----------
-    power_range, max_iter, tol
+    power_range, max_iter, tol, squared_tol
         As for ``amp-geographic``.
     angle_grid, max_paths
         As for ``angle-codebook``.
     """
     grid = AngleGrid(problem.array, angle_grid)
-    solution, rows, row_var = run_geographic(problem, power_range, max_iter, tol)
+    solution, rows, row_var = run_geographic(problem, power_range, max_iter, tol, squared_tol)
     users = solution.active(problem.n_active)
     error_var = row_var[users].mean(axis=1)
     return refine_on_codebook(solution, grid, users, rows[users], error_var, max_paths)

@@ -13,7 +13,7 @@ TABLE_II_POWER_RANGE = (100.0**-2, 20.0**-2)
 
 
 def run_geographic(
-    problem: Problem, power_range: tuple[float, float], max_iter: int, tol: float
+    problem: Problem, power_range: tuple[float, float], max_iter: int, tol: float, squared_tol: bool
 ) -> tuple[Solution, Array, Array]:
     """`run_amp` with a zero-mean prior whose variance is learned per user within `power_range`."""
     powers = np.array(checks.interval("power_range", power_range, 0))
@@ -26,7 +26,7 @@ def run_geographic(
         return Prior(update_activity(posterior), prior.mean, var)
 
     first = Prior(first.activity, first.mean, np.clip(first.var, low, high))
-    return run_amp(problem, (first, noise_var), m_step, max_iter, tol)
+    return run_amp(problem, (first, noise_var), m_step, max_iter, tol, squared_tol=squared_tol)
 
 
 def amp_geographic(
@@ -35,6 +35,7 @@ def amp_geographic(
     power_range: tuple[float, float] = TABLE_II_POWER_RANGE,
     max_iter: int = 50,
     tol: float = 1e-5,
+    squared_tol: bool = True,
 ) -> Solution:
     """``amp-geographic``: AMP that knows how strong a user in the cell can be.
 
@@ -43,7 +44,7 @@ def amp_geographic(
     power_range : pair of float
         The least and greatest channel energy of an active user, f(d_max) and f(d_ref). This is
         side information in the units of X squared: rescale it with your data.
-    max_iter, tol
+    max_iter, tol, squared_tol
         As for ``em-amp``.
     """
-    return run_geographic(problem, power_range, max_iter, tol)[0]
+    return run_geographic(problem, power_range, max_iter, tol, squared_tol)[0]

@@ -31,6 +31,7 @@ def em_amp(
     per_column: bool = False,
     printed_a1: bool = False,
     printed_em: bool = False,
+    squared_tol: bool = True,
 ) -> Solution:
     """``em-amp``: Algorithm 1, AMP with a Bernoulli-Gaussian prior learned by EM.
 
@@ -40,6 +41,8 @@ def em_amp(
         T_max.
     tol : float
         Stop when the squared change in X is this fraction of its energy.
+    squared_tol : bool
+        If False, `tol` applies to the norms instead, which runs longer.
     per_column : bool
         Learn one activity per port instead of one per user, so that each column of X is a separate
         problem, as in Vila and Schniter's single-vector algorithm.
@@ -50,4 +53,4 @@ def em_amp(
     """
     m_step = partial(update_prior, printed_em=printed_em, per_column=per_column)
     start = initial_prior(problem, per_port=True)
-    return run_amp(problem, start, m_step, max_iter, tol, printed_a1)[0]
+    return run_amp(problem, start, m_step, max_iter, tol, printed_a1, squared_tol)[0]

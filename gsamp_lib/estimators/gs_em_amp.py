@@ -43,6 +43,7 @@ def gs_em_amp(
     variance_limits: tuple[float, float] = (1e-10, 1e2),
     absolute_limits: bool = False,
     printed_a1: bool = False,
+    squared_tol: bool = True,
 ) -> Solution:
     """``gs-em-amp``: Algorithm 2, EM-AMP whose prior mean is a few paths on an angle grid.
 
@@ -52,6 +53,8 @@ def gs_em_amp(
         T_max.
     tol : float
         Stop when the squared change in X is this fraction of its energy.
+    squared_tol : bool
+        If False, `tol` applies to the norms instead, which runs longer.
     angle_grid : array_like, optional
         Ω_θ in radians; 30°, 31°, ..., 150° by default.
     max_paths : int
@@ -97,6 +100,6 @@ def gs_em_amp(
         return Prior(activity, mean, var, paths.of)
 
     start = initial_prior(problem, per_port=False)
-    solution = run_amp(problem, start, m_step, max_iter, tol, printed_a1)[0]
+    solution = run_amp(problem, start, m_step, max_iter, tol, printed_a1, squared_tol)[0]
     solution.angle_range = grid.range
     return solution

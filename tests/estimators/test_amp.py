@@ -102,3 +102,13 @@ def test_max_refined_caps_the_users_with_paths(small):
     scene = small.draw()
     result = gs.estimate(scene.Y, scene.A, scene.array, "gs-em-amp", n_active=6, max_refined=2)
     assert sum(paths.angles.size > 0 for paths in result.paths.values()) == 2
+
+
+@pytest.mark.parametrize("method", ["em-amp", "gs-em-amp", "amp-geographic"])
+def test_the_unsquared_tolerance_stops_on_the_norms(small, method):
+    scene, iterates = small.draw(), []
+    options = {"tol": 1e-2, "squared_tol": False, "callback": lambda _, X: iterates.append(X)}
+    gs.estimate(scene.Y, scene.A, scene.array, method, scene.noise_var, **options)
+    changes = np.linalg.norm(np.diff(iterates, axis=0), axis=(1, 2))
+    changes /= np.linalg.norm(iterates[1:], axis=(1, 2))
+    assert changes[-1] <= 1e-2 < changes[:-1].min()
