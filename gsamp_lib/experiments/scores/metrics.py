@@ -16,7 +16,7 @@ class Ratio(NamedTuple):
     energy: float
 
     def __float__(self) -> float:
-        return self.error / self.energy if self.energy else np.nan
+        return float(self.error / self.energy) if self.energy else np.nan
 
 
 def activity_error(scene: Scene, result: Result) -> float:

@@ -1,5 +1,6 @@
 """Means and confidence intervals from a sweep's per-trial values."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ import xarray as xr
 from scipy.special import stdtrit
 
 from gsamp_lib.model import checks
+
+_VALUES = ["mean", "low", "high", "median"]
 
 
 def db(power: Any) -> Any:
@@ -30,14 +33,16 @@ def summarize(
     Returns
     -------
     xarray.Dataset
-        ``mean``, ``low``, ``high``, ``trials`` and ``failed``, over the axes and ``curve``: the
-        methods, then the bounds. Values are linear. Where a trial failed they are NaN, unless
+        ``mean``, ``low``, ``high``, ``median``, ``trials`` and ``failed``, over the axes and
+        ``curve``: the methods, then the bounds.
+        Values are linear. Where a trial failed they are NaN, unless
         `skip_failed`.
 
     Notes
     -----
     An NMSE is summed error over summed energy, as in Section IV. The interval is Student's, by the
-    delta method, and for an NMSE it is symmetric in decibels.
+    delta method, and for an NMSE it is symmetric in decibels. The median is that of the trials' own
+    values. The mean of ``diverged`` is the rate of divergence.
     """
     checks.choice("metric", metric, metric_names(results))
     level = (1 + checks.number("confidence", confidence, 0, 1, strict=True)) / 2
@@ -54,7 +59,7 @@ def summarize(
         if kind == "estimator" and "error" in results:
             failed = failed + (results["error"] != "").sum("trial")
         if not skip_failed:
-            part.update(part[["mean", "low", "high"]].where(failed == 0))
+            part.update(part[_VALUES].where(failed == 0))
         part = part.assign(failed=failed)
         if kind in part.dims:
             others = [dim for dim in part.dims if dim != kind]
@@ -63,6 +68,28 @@ def summarize(
             part = part.expand_dims(kind)
         parts.append(part.rename({kind: "curve"}))
     return xr.concat(parts, "curve").transpose(..., "curve")
+
+
+def summarize_ratio(results: xr.Dataset, metric: str, reference: str) -> xr.Dataset:
+    """`summarize` for each curve's mean over that of `reference`, on the same scenes."""
+    summary = summarize(results, metric)
+    deviations = []
+    for name, kind in ((metric, "estimator"), (f"{metric}_bound", "bound")):
+        if name in results:
+            values = results[name].astype(float)
+            weights = results.get(f"{name}_weight", xr.ones_like(values))
+            errors = (values * weights).fillna(0)
+            # Each trial's pull on the logarithm of the mean.
+            with np.errstate(all="ignore"):
+                pull = errors / errors.sum("trial") - weights / weights.sum("trial")
+            deviations.append(pull.rename({kind: "curve"}))
+    pulls = xr.concat(deviations, "curve").sel(curve=summary["curve"])
+    pulls, count = pulls - pulls.sel(curve=reference, drop=True), results.sizes["trial"]
+    with np.errstate(all="ignore"):
+        variance = (pulls**2).sum("trial") * count / (count - 1)
+        factor = np.exp(stdtrit(count - 1, 0.975) * np.sqrt(variance))
+        mean = summary["mean"] / summary["mean"].sel(curve=reference, drop=True)
+        return xr.Dataset({"mean": mean, "low": mean / factor, "high": mean * factor})
 
 
 def mean_db(results: xr.Dataset, metric: str = "nmse") -> xr.DataArray:
@@ -76,18 +103,19 @@ def summary_table(results: xr.Dataset) -> pd.DataFrame:
     for metric in metric_names(results):
         summary = summarize(results, metric)
         if "nmse" in metric:
-            summary.update(summary[["mean", "low", "high"]].map(db))
+            summary.update(summary[_VALUES].map(db))
         table = summary.to_dataframe().reset_index()
         unit = "dB" if "nmse" in metric or metric.endswith("_db") else ""
         tables.append(table[table["trials"] + table["failed"] > 0].assign(metric=metric, unit=unit))
     table = pd.concat(tables, ignore_index=True)
-    last = ["curve", "metric", "unit", "mean", "low", "high", "trials", "failed"]
+    last = ["curve", "metric", "unit", "mean", "low", "high", "trials", "failed", "median"]
     return table[[column for column in table if column not in last] + last]
 
 
 def _average(
     values: xr.DataArray, weights: xr.DataArray | None, level: float, logarithmic: bool
 ) -> xr.Dataset:
+    values = values.astype(float)
     present = values.notnull()
     count = present.sum("trial")
     share = (present if weights is None else weights).where(present, 0)
@@ -98,4 +126,7 @@ def _average(
         half = stdtrit(count - 1, level) * np.sqrt(variance)
         factor = np.exp(half / mean)
         low, high = (mean / factor, mean * factor) if logarithmic else (mean - half, mean + half)
-    return xr.Dataset({"mean": mean, "low": low, "high": high, "trials": count})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a curve that has no such score
+        median = values.median("trial")
+    return xr.Dataset({"mean": mean, "low": low, "high": high, "median": median, "trials": count})

@@ -82,6 +82,8 @@ def sweep(
         Each score over ``(*axes, estimator, trial)``, and ``<score>_bound`` over
         ``(*axes, bound, trial)``. A ratio has its denominator in ``<name>_weight``. ``error`` holds
         the message of a failed trial, and ``scenario.draw(seed)`` repeats its scene.
+        ``diverged`` is 1 where a run's last iterate has ten times the error of its best. A callable
+        has that score only with `history`.
 
     Warns
     -----

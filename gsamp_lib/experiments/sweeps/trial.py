@@ -18,6 +18,7 @@ from gsamp_lib.model.checks import Array
 # "history" maps label -> NMSE by iteration, and "errors" label -> message.
 Record = dict[str, dict[str, Any]]
 Part = str | None  # what can be computed by itself: a method, by its label, or the bounds
+_DIVERGED = 10.0  # a run has diverged if its last error is this many times its least
 _SECTIONS = ("estimator", "bound", "history", "errors")
 
 
@@ -86,15 +87,19 @@ def run_trial(point: Point, seed: int, nudge: float = 0.0) -> Record:
     record = merge([])
     for label, method in point.methods.items():
         history: list[float] = []
-        callback = partial(_track, scene, history) if point.history else None
+        watched = point.history or isinstance(method.solver, str)
+        callback = partial(_track, scene, history) if watched else None
         try:
             result = method.run(scene, told, point.options, callback)
             record["estimator"][label] = _plain(point.score(scene, result))
         except Exception as error:
             record["errors"][label] = f"{type(error).__name__}: {error}"
             continue
-        if callback is not None:
-            callback(0, result.channels)  # what was returned, which holds from here on
+        if watched:
+            diverged = bool(history) and not history[-1] <= _DIVERGED * min(history)
+            record["estimator"][label].setdefault("diverged", [float(diverged)])
+        if point.history:
+            _track(scene, history, 0, result.channels)  # what was returned holds from here on
             record["history"][label] = history
     if point.bounds is not None:
         record["bound"] = {label: _plain(scores) for label, scores in point.bounds(scene).items()}
@@ -102,7 +107,8 @@ def run_trial(point: Point, seed: int, nudge: float = 0.0) -> Record:
 
 
 def _track(scene: Scene, history: list[float], iteration: int, channels: Array) -> None:
-    history.append(float(np.linalg.norm(channels - scene.X) ** 2 / np.linalg.norm(scene.X) ** 2))
+    error, truth = channels - scene.X, scene.X[scene.active]
+    history.append(float(np.vdot(error, error).real / np.vdot(truth, truth).real))
 
 
 def _plain(scores: Scores) -> dict[str, list[float]]:
