@@ -32,7 +32,8 @@ def show(figures: Figure | Iterable[Figure], alt: str) -> None:
         image = io.BytesIO()
         with mpl.rc_context(style.RC):
             figure.savefig(image, format="png", dpi=220)
-        width = min(round(155 * figure.get_figwidth()), _PAGE_PIXELS)
+        inches = figure.get_figwidth()
+        width = "100%" if inches >= style.PAGE_INCHES else min(round(155 * inches), _PAGE_PIXELS)
         bundle = {"image/png": image.getvalue(), "text/plain": describe(figure)}
         display(bundle, raw=True, metadata={"image/png": {"width": width, "alt": alt}})
 

@@ -15,12 +15,19 @@ from matplotlib.figure import Figure
 
 from gsamp_lib._files import PathLike, atomic_write
 from gsamp_lib.experiments.figures import style
-from gsamp_lib.experiments.scores.summary import db, metric_names, summarize, summary_table
+from gsamp_lib.experiments.scores.summary import (
+    db,
+    metric_names,
+    summarize,
+    summarize_ratio,
+    summary_table,
+)
 from gsamp_lib.experiments.sweeps.storage import load_results, save_results
 from gsamp_lib.model import checks
 
 __all__ = ["plot_sweep", "replot", "write_figure"]
 
+_BAND = ("mean", "low", "high")
 MEASURED = "measured"  # marks a line whose values depend on the machine
 
 
@@ -30,14 +37,23 @@ def plot_sweep(
     metrics: str | Sequence[str] = "nmse",
     columns: str | None = None,
     log_x: bool = False,
+    *,
+    above: str | None = None,
+    median: bool = False,
+    width: float = style.COLUMN_INCHES,
 ) -> Figure:
-    """Plot means with 95 % confidence bands, one IEEE column wide.
+    """Plot means with 95 % confidence bands, one IEEE column wide unless `width` is set.
 
     The axis `x` runs across each panel and the axis `columns` across the figure. Each metric has a
-    row of panels for every combination of the remaining axes.
+    row of panels for every combination of the remaining axes. `above` names a curve, such as
+    ``"bound-2"``, to measure the others from in decibels. `median` plots medians instead of means.
     """
     names = [metrics] if isinstance(metrics, str) else metrics
     summaries = {name: summarize(results, name) for name in names}
+    if median:
+        summaries = {k: s.assign(dict.fromkeys(_BAND, s["median"])) for k, s in summaries.items()}
+    if above is not None:
+        summaries = {k: _relative(results, k, s, above, median) for k, s in summaries.items()}
     dims = [str(dim) for dim in summaries[names[0]].dims if dim != "curve"]
     checks.choice("x", x, dims)
     across = [] if columns is None else [checks.choice("columns", columns, dims)]
@@ -46,7 +62,7 @@ def plot_sweep(
     cols = _combinations(results, across)
     with mpl.rc_context(style.RC):
         heights = [_height(metric, len(rows)) for metric, _ in rows]
-        figure = Figure((style.COLUMN_INCHES, 0.9 + sum(heights)))
+        figure = Figure((width, 0.9 + sum(heights)))
         panels = figure.subplots(
             len(rows), len(cols), sharex=True, sharey="row", squeeze=False, height_ratios=heights
         )
@@ -54,17 +70,22 @@ def plot_sweep(
             _draw(panels[i, j], summaries[metric].sel(row | col), x, metric)
             titled = row | col if i == 0 or row else {}
             panels[i, j].set_title(", ".join(style.panel_title(*item) for item in titled.items()))
-            panels[i, 0].set_ylabel(style.axis_label(metric))
+            panels[i, 0].set_ylabel(_label(metric, above, median))
             panels[-1, j].set_xlabel(style.axis_label(x))
         values = results[x].values
         if log_x:
             panels[0, 0].set_xscale("log")
             panels[0, 0].xaxis.set_minor_locator(mpl.ticker.NullLocator())
-        if values.size <= 8 and values.dtype.kind in "iuf":
+        if values.size <= (8 if width > 2 * len(cols) else 6) and values.dtype.kind in "iuf":
             panels[0, 0].set_xticks(values, [f"{v:g}".replace("-", "−") for v in values])
         lines = {line.get_label(): line for panel in panels.flat for line in panel.lines}
         note = "† our reconstruction" if any("†" in str(label) for label in lines) else None
-        figure.legend(handles=list(lines.values()), loc="outside lower center", ncols=2, title=note)
+        figure.legend(
+            handles=list(lines.values()),
+            loc="outside lower center",
+            ncols=2 if width < style.PAGE_INCHES else 3,
+            title=note,
+        )
     return figure
 
 
@@ -103,18 +124,47 @@ def output_folder(folder: PathLike | None = None) -> Path:
 def _write_views(results: xr.Dataset, folder: Path, name: str) -> list[Figure]:
     with atomic_write(folder / f"{name}.csv", overwrite=True) as partial:
         summary_table(results).to_csv(partial, index=False, float_format="%.6g")
-    figures = []
-    for suffix, layout in json.loads(results.attrs["layouts"]).items():
-        metrics = [m for m in np.atleast_1d(layout["metrics"]) if m in metric_names(results)]
-        if not metrics:  # every method failed, or none of them gives this score
-            continue
-        figures.append(figure := plot_sweep(results, **layout | {"metrics": metrics}))
-        for extension in ("png", "pdf"):
+    figures = plot_views(results, json.loads(results.attrs["layouts"]), style.COLUMN_INCHES)
+    for suffix, figure in figures.items():
+        for extension, metadata in (("png", None), ("pdf", {"CreationDate": None})):
             path = folder / f"{name}{suffix}.{extension}"
             with mpl.rc_context(style.RC), atomic_write(path, overwrite=True) as partial:
-                figure.savefig(partial, dpi=300)
+                figure.savefig(partial, dpi=300, metadata=metadata)
             figure.set_layout_engine("none")  # laid out once is enough
+    return list(figures.values())
+
+
+def plot_views(
+    results: xr.Dataset, layouts: dict[str, dict[str, Any]], width: float
+) -> dict[str, Figure]:
+    """A figure for each layout, less the scores and the axes that `results` lacks."""
+    figures = {}
+    for suffix, layout in layouts.items():
+        metrics = [m for m in np.atleast_1d(layout["metrics"]) if m in metric_names(results)]
+        columns = layout.get("columns") if layout.get("columns") in results.dims else None
+        if metrics:
+            changes: dict[str, Any] = {"metrics": metrics, "columns": columns, "width": width}
+            figures[suffix] = plot_sweep(results, **layout | changes)
     return figures
+
+
+def _relative(
+    results: xr.Dataset, metric: str, summary: xr.Dataset, above: str, median: bool
+) -> xr.Dataset:
+    """`summary` over one of its curves. A band is that of the ratio, in which the scenes cancel."""
+    checks.choice("above", above, summary["curve"].values.tolist())
+    if "nmse" not in metric:
+        raise ValueError(f"above: expected an NMSE to compare, got the metric {metric!r}")
+    if median:
+        return summary[list(_BAND)] / summary["mean"].sel(curve=above, drop=True)
+    return summarize_ratio(results, metric, above)
+
+
+def _label(metric: str, above: str | None, median: bool) -> str:
+    label = style.axis_label(metric)
+    if above is not None:
+        label = f"dB above {style.curve_style(above)['label']}"
+    return f"{label}, median" if median else label
 
 
 def _combinations(results: xr.Dataset, dims: list[str]) -> list[dict[str, Any]]:
@@ -123,26 +173,32 @@ def _combinations(results: xr.Dataset, dims: list[str]) -> list[dict[str, Any]]:
 
 
 def _height(metric: str, n_rows: int) -> float:
-    return (2.3 if n_rows <= 2 else 1.55) * (0.65 if metric in ("ade", "port_loss_db") else 1)
+    return (2.3 if n_rows <= 2 else 1.55) * (0.75 if metric in ("ade", "port_loss_db") else 1)
 
 
 def _draw(panel: Axes, summary: xr.Dataset, x: str, metric: str) -> None:
     summary = summary.sortby(x) if summary[x].dtype.kind in "iuf" else summary
     for name in summary["curve"].values:
         curve = summary.sel(curve=name)
-        mean, low, high = (curve[part].values for part in ("mean", "low", "high"))
+        mean, low, high = (curve[part].values for part in _BAND)
         if "nmse" in metric:
             mean, low, high = db(mean), db(low), db(high)
         else:
             low = np.maximum(low, np.minimum(mean, 0))
         if not np.isfinite(mean).any():
             continue
+        if metric == "ade":  # a point with no miss has no place on a log axis
+            mean, low = np.where(mean > 0, mean, np.nan), np.maximum(low, mean / 10)
         look = style.curve_style(str(name))
         if mean.size == 1 and not look["marker"]:
             look |= {"marker": "_", "markersize": 14}
         gid = MEASURED if metric == "milliseconds" else None
         panel.plot(curve[x].values, mean, markevery=max(mean.size // 8, 1), gid=gid, **look)
         panel.fill_between(curve[x].values, low, high, color=look["color"], alpha=0.18, linewidth=0)
+    if metric == "ade":
+        if not np.any(summary["mean"] > 0):
+            panel.set_ylim(1e-4, 1)
+        panel.set_yscale("log")
     if metric in ("operations", "milliseconds"):
         panel.set_yscale("log")
         panel.yaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 2, 5)))

@@ -4,6 +4,7 @@ import zlib
 from typing import Any
 
 COLUMN_INCHES = 3.5  # one IEEE column
+PAGE_INCHES = 5.4  # at the width of a page, its text is then the size of the page's
 
 RC: dict[Any, Any] = {
     "font.size": 7,
@@ -41,6 +42,7 @@ _CURVES: dict[str, tuple[str, str, str, Any]] = {
     "bound-2": ("Bound II", "black", "", "--"),
     "bound-3": ("Bound III", "black", "", ":"),
     "aoa-bound": ("AoA bound (73)", "black", "", (0, (6, 2))),
+    "guess": ("A blind guess", "0.5", "", "-"),
     "oracle-ls": ("LS on the true support", "black", "", "-."),
     "fixed-port": ("One fixed port", "black", "", ":"),
 }
@@ -65,6 +67,10 @@ _LABELS = {
     "nmse_history": "NMSE of $X$ (dB)",
     "aoa_nmse": "AoA NMSE (dB)",
     "aoa_nmse_alias": "AoA NMSE,\naliases forgiven (dB)",
+    "aoa_nmse_found": "AoA NMSE of the\npaths found (dB)",
+    "paths_missed": "Share of paths missed",
+    "path_count": "Paths kept per user",
+    "surplus_share": "Power beyond $L_s$ paths",
     "port_nmse": "Mean NMSE,\nall ports (dB)",
     "port_nmse_median": "Median NMSE,\nall ports (dB)",
     "port_loss_db": "Selection loss (dB)",
@@ -92,6 +98,11 @@ def panel_title(name: str, value: Any) -> str:
     """How one value of a setting is written over a panel."""
     if name == "on_grid":
         return "on the grid" if value else "off the grid"
-    forms = {"snr_db": "SNR = {} dB", "n_ports": "$N_o$ = {}"}
+    forms = {
+        "snr_db": "SNR = {} dB",
+        "n_ports": "$N_o$ = {}",
+        "max_paths": r"$L_{{\max}}$ = {}",
+        "subsampling": "$G/K$ = {}",
+    }
     form = "{}" if isinstance(value, str) else forms.get(name, f"{name} = {{}}")
-    return form.format(value).replace(" -", " −")
+    return form.format(f"{value:g}" if isinstance(value, float) else value).replace(" -", " −")

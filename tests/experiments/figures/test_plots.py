@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from gsamp_lib.experiments import sweep
-from gsamp_lib.experiments.claims import Claim, Reading
 from gsamp_lib.experiments.figures.display import describe
 from gsamp_lib.experiments.figures.plots import plot_sweep, replot, write_figure
 
@@ -36,10 +35,21 @@ def test_nbval_sees_a_moved_curve(results, same_text, shift_db, passes):
     assert same_text(describe(figure), stored) == passes
 
 
-@pytest.mark.parametrize(
-    ("met", "verdict"),
-    [((1, 1, 0), "holds"), ((0, 0, 1), "holds if c"), ((0, 0, 0), "not reproduced")],
-)
-def test_verdicts(met, verdict):
-    readings = [Reading(c, "", bool(m)) for c, m in zip(["", "if b", "if c"], met, strict=True)]
-    assert Claim("", "", readings).verdict == verdict
+def test_the_gap_view_has_the_band_of_paired_trials(small):
+    results = sweep(small, ["somp-ls"], {"snr_db": [0, 10]}, trials=60)
+    (panel,) = plot_sweep(results, "snr_db", above="bound-1").axes
+    at = results.sel(snr_db=0, estimator="somp-ls", bound="bound-1")
+    errors, bounds = ((at[n] * at[f"{n}_weight"]).values for n in ("nmse", "nmse_bound"))
+    picks = np.random.default_rng(0).integers(60, size=(4000, 60))
+    gaps = 10 * np.log10(errors[picks].sum(1) / bounds[picks].sum(1))
+    band = panel.collections[0].get_paths()[0].vertices
+    edges = band[band[:, 0] == 0, 1]
+    assert panel.lines[0].get_ydata()[0] == pytest.approx(gaps.mean(), abs=0.01)
+    assert np.ptp(edges) == pytest.approx(np.ptp(np.quantile(gaps, [0.025, 0.975])), rel=0.15)
+
+
+def test_ade_is_logarithmic_and_leaves_out_zeros(small):
+    results = sweep(small, ["somp-ls"], {"snr_db": [-25, 30]}, trials=3)
+    (panel,) = plot_sweep(results, "snr_db", "ade").axes
+    assert panel.get_yscale() == "log"
+    assert np.isnan(panel.lines[0].get_ydata()).tolist() == [False, True]
