@@ -14,14 +14,14 @@ from gsamp_lib._origins import inner_imports, instructions, is_installed
 Follow = Callable[[ModuleType], bool]
 
 
-def fingerprint(value: Any, library: bool = False) -> str:
+def fingerprint(value: Any, also: Callable[[str], bool] = lambda name: False) -> str:
     """A function counts with its bytecode, defaults and closure, and the globals that it uses.
 
-    Installed code counts by name alone. So does this library's, unless `library`.
+    Installed code, and this library's, counts by name alone, but for the modules named by `also`.
     """
 
     def follow(module: ModuleType) -> bool:
-        return not is_installed(module) or (library and module.__name__.startswith("gsamp_lib."))
+        return not is_installed(module) or also(module.__name__)
 
     digest = hashlib.sha256()
     for part in _parts(value, follow, {}):
@@ -68,7 +68,14 @@ def _members(value: Any, follow: Follow) -> list[Any]:
             return [value.__bases__, _public(value)]
         names = [step.argval for step in instructions(value) if step.opname == "LOAD_GLOBAL"]
         used = [value.__globals__.get(name) for name in names], inner_imports(value)
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, closure, used]
+        bare = tuple(None if c is value.__doc__ else c for c in value.__code__.co_consts)
+        return [
+            value.__code__.replace(co_consts=bare),
+            value.__defaults__,
+            value.__kwdefaults__,
+            closure,
+            used,
+        ]
     if hasattr(value, "__wrapped__") and not isinstance(value, partial):  # cached or compiled
         return [value.__wrapped__, getattr(value, "targetoptions", None)]
     try:

@@ -6,6 +6,7 @@ outputs are also written back, as the reference that nbval compares with.
 
 import argparse
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,11 +20,13 @@ from nbclient import NotebookClient
 from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
-from gsamp_lib.experiments.figures.kernel import ThisPython
+from gsamp_lib.experiments.figures.kernel import this_python
 
 ROOT = Path(__file__).resolve().parent.parent
-STAGE, FIGURES = ROOT / "_build" / "source", ROOT / "_build" / "figures"
-SLOWEST = ("figure5", "figure6", "figure1")  # started first, so that the cores finish together
+STAGE = ROOT / "_build" / "source"
+FIGURES = STAGE / "results"  # the pages link to the PDF and CSV files there
+READS = re.compile(r"figure_results|gather\(")
+SLOWEST = ("claims", "figure7", "figure5")  # started first, so that the cores finish together
 
 
 def execute(source: Path, trials: int | None, store: bool) -> None:
@@ -39,7 +42,7 @@ def execute(source: Path, trials: int | None, store: bool) -> None:
         kernel_name="python3",
         record_timing=False,
         coalesce_streams=True,
-        kernel_manager_class=ThisPython,
+        kernel_manager_class=this_python(),
     )
     client.execute(cwd=staged.parent)
     notebook.metadata = {
@@ -53,11 +56,12 @@ def execute(source: Path, trials: int | None, store: bool) -> None:
 
 
 def execute_all(sources: list[Path], trials: int | None, store: bool) -> None:
-    """Run the notebooks side by side, those that read the figures' data last."""
+    """Run the notebooks side by side. With `trials`, those that read the figures' data go last."""
     cores = joblib.cpu_count()
     jobs = min(cores, 4)
     os.environ.update(
         GSAMP_OUTPUT=str(FIGURES),
+        GSAMP_STORED="ignore" if trials else "require",
         GSAMP_PROGRESS="0",
         GSAMP_WORKERS=str(cores // jobs),
         OPENBLAS_NUM_THREADS="1",
@@ -65,13 +69,13 @@ def execute_all(sources: list[Path], trials: int | None, store: bool) -> None:
         MALLOC_TRIM_THRESHOLD_=str(2**28),
         MALLOC_MMAP_THRESHOLD_=str(2**25),
     )
-    readers = [path for path in sources if "figure_results" in path.read_text(encoding="utf-8")]
+    readers = [path for path in sources if trials and READS.search(path.read_text("utf-8"))]
     others = [path for path in sources if path not in readers]
     others.sort(key=lambda path: (path.stem not in SLOWEST, path.parent.name != "figures"))
     with ThreadPoolExecutor(jobs) as pool:
         running = {path: pool.submit(execute, path, trials, store) for path in others}
         for path in others:
-            if path.parent.name == "figures":
+            if readers and path.parent.name == "figures":
                 running[path].result()
         running |= {path: pool.submit(execute, path, trials, store) for path in readers}
         for job in running.values():
@@ -85,7 +89,7 @@ def main() -> None:
     choice.add_argument("--store", action="store_true", help="also refresh the stored outputs")
     args = parser.parse_args()
 
-    for folder in (STAGE, FIGURES, ROOT / "_build" / "html"):
+    for folder in (STAGE, ROOT / "_build" / "html"):
         shutil.rmtree(folder, ignore_errors=True)
     for name in ("book", "notebooks"):
         skipped = shutil.ignore_patterns("out", ".ipynb_checkpoints")

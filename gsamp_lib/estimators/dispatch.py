@@ -19,7 +19,7 @@ from gsamp_lib.estimators.result import Paths, Result
 from gsamp_lib.estimators.somp_ls import somp_ls
 from gsamp_lib.model import LinearArray, checks
 
-_SOLVERS: dict[str, Callable[..., Solution]] = {
+SOLVERS: dict[str, Callable[..., Solution]] = {
     "gridless": gridless,
     "gs-em-amp": gs_em_amp,
     "em-amp": em_amp,
@@ -28,7 +28,7 @@ _SOLVERS: dict[str, Callable[..., Solution]] = {
     "amp-geographic": amp_geographic,
     "amp-angular": amp_angular,
 }
-METHODS = tuple(_SOLVERS)
+METHODS = tuple(SOLVERS)
 GEOMETRIC = ("gridless", "gs-em-amp", "angle-codebook", "amp-angular")
 
 _NO_PATHS = Paths(np.zeros(0), np.zeros(0, complex), np.zeros(0), np.zeros(0))
@@ -78,7 +78,7 @@ def estimate(
     """
     check_options(method, options)
     problem = Problem.checked(Y, A, array, noise_var, n_active, callback)
-    solution = _SOLVERS[method](problem, **options) if problem.y_scale else _silence(problem)
+    solution = SOLVERS[method](problem, **options) if problem.y_scale else _silence(problem)
     active = solution.active(problem.n_active)
     power = problem.y_scale * problem.y_scale
     paths = None
@@ -107,7 +107,7 @@ def estimate(
 
 def method_options(method: str) -> list[str]:
     """The names of the options that `method` takes."""
-    solver = _SOLVERS[checks.choice("method", method, METHODS)]
+    solver = SOLVERS[checks.choice("method", method, METHODS)]
     return list(inspect.signature(solver).parameters)[1:]
 
 

@@ -42,7 +42,8 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         inputs = self._py_func, _OPTIONS, [_layout(argument) for argument in sig]
-        name = f"{self._impl.filename_base}.{fingerprint(inputs, library=True)[:16]}"
+        digest = fingerprint(inputs, lambda module: module.startswith("gsamp_lib."))
+        name = f"{self._impl.filename_base}.{digest[:16]}"
         stamp = self._impl.locator.get_source_stamp()
         # Numba always tries to load before it compiles and saves, and holds a lock throughout.
         self._cache_file = IndexDataCacheFile(self._cache_path, name, stamp)

@@ -95,7 +95,8 @@ def test_a_bad_value_is_one_line(tmp_path, capsys):
     assert "trials: expected an integer" in capsys.readouterr().err
 
 
-def test_plain_papermill(tmp_path):
+def test_plain_papermill(tmp_path, monkeypatch):
+    monkeypatch.delenv("GSAMP_STORED")
     parameters = {"trials": 1, "snr_db": 10, "methods": ["somp-ls"], "output_dir": str(tmp_path)}
     papermill.execute_notebook(runner.notebook_path(1), tmp_path / "run.ipynb", parameters)
     assert load_results(tmp_path / "figure1.nc").sizes["trial"] == 1

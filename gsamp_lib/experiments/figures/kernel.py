@@ -6,11 +6,13 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
 
-class ThisPython(AsyncKernelManager):
-    """Pass it to nbclient or papermill as `kernel_manager_class`."""
+def this_python(**env: str) -> type[AsyncKernelManager]:
+    """A `kernel_manager_class` for nbclient or papermill. `env` adds environment variables."""
+    start = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
 
-    @property
-    def kernel_spec(self) -> KernelSpec:
-        # With -P a file in the current folder cannot stand in for a module that the kernel needs.
-        start = [sys.executable, "-P", "-m", "ipykernel_launcher", "--log-level=ERROR"]
-        return KernelSpec(argv=[*start, "-f", "{connection_file}"], language="python")
+    class Manager(AsyncKernelManager):
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=[*start, "-f", "{connection_file}"], language="python", env=env)
+
+    return Manager

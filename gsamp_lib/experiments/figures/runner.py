@@ -44,42 +44,51 @@ def parameter_names(notebook: Path) -> list[str]:
 
 
 def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLike) -> Path:
-    """Execute the notebook in the current folder, and return the executed copy in `folder`."""
+    """Compute a figure afresh in the current folder; return the executed notebook in `folder`."""
+    given = {**parameters, "output_dir": os.fspath(folder)}
+    return run_notebook(notebook_path(figure), given, Path(folder), stored="ignore")
+
+
+def run_notebook(source: Path, parameters: Mapping[str, Any], target: Path, stored: str) -> Path:
+    """Execute `source` into the folder `target`, with `stored` for ``GSAMP_STORED``."""
     import papermill
     from nbclient.exceptions import DeadKernelError
 
-    from gsamp_lib.experiments.figures.kernel import ThisPython
+    from gsamp_lib.experiments.figures.kernel import this_python
 
-    source, target = notebook_path(figure), Path(folder)
     target.mkdir(parents=True, exist_ok=True)
     unfinished = target / f"{source.stem}.unfinished.ipynb"
     try:
         papermill.execute_notebook(
             _verbatim(source),
             _verbatim(unfinished),
-            {**parameters, "output_dir": os.fspath(folder)},
+            dict(parameters),
             kernel_name="python3",
-            kernel_manager_class=ThisPython,
+            kernel_manager_class=this_python(GSAMP_STORED=stored),
             progress_bar=False,
             request_save_on_cell_execute=False,
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
-        raise FigureError(f"figure {figure}: {error.evalue} (see {unfinished})") from error
+        raise FigureError(f"{source.stem}: {error.evalue} (see {unfinished})") from error
     except DeadKernelError as error:
-        raise FigureError(f"figure {figure}: interrupted, or out of memory") from error
+        raise FigureError(f"{source.stem}: interrupted, or out of memory") from error
     return unfinished.replace(target / source.name)
 
 
 def figure_results(figure: int | str) -> "xr.Dataset":
-    """A figure's data from the output folder, computed first if missing or from other code."""
+    """A figure's data: the stored trials or, where those are ignored or missing, fresh ones."""
     from gsamp_lib.experiments.figures.plots import output_folder
+    from gsamp_lib.experiments.figures.stored import stored_mode, stored_path
     from gsamp_lib.experiments.sweeps.library import library_digest
     from gsamp_lib.experiments.sweeps.storage import load_results
 
+    name = figure_name(figure)
+    if stored_mode() != "ignore" and stored_path(name).exists():
+        return load_results(stored_path(name))
     # A folder of its own, so that results which a reader saved are never replaced.
     for folder in (output_folder(), output_folder() / "defaults"):
-        path = folder / f"{figure_name(figure)}.nc"
+        path = folder / f"{name}.nc"
         if path.exists() and (results := load_results(path)).attrs["code"] == library_digest():
             return results
     run_figure(figure, {}, folder)

@@ -89,6 +89,45 @@ def assemble(plan: Plan, trials: Trials) -> xr.Dataset:
     return xr.Dataset(variables, coords, provenance(plan.settings, plan.seed))
 
 
+def disassemble(results: xr.Dataset) -> Trials:
+    """The trials that `assemble` arranged, but for the failed ones."""
+    trials: Trials = {}
+    seeds = results["seed"].values.tolist()
+    for name, variable in results.items():
+        if name == "error" or str(name).endswith("_weight"):
+            continue
+        kind = "bound" if "bound" in variable.dims else "estimator"
+        shape = (
+            -1,
+            results.sizes[kind],
+            len(seeds),
+            *variable.shape[variable.dims.index("trial") + 1 :],
+        )
+        values = variable.values.astype(float).reshape(shape)
+        present = ~np.isnan(values.reshape(*values.shape[:3], -1)[..., 0])
+        if weighted := f"{name}_weight" in results:
+            weights = results[f"{name}_weight"].values.astype(float).reshape(shape)
+            values = np.stack([np.where(weights == 0, 0, values * weights), weights], axis=-1)
+            present = ~np.isnan(weights)
+        labels, score = results[kind].values.tolist(), str(name).removesuffix(_SUFFIXES[kind])
+        for (place, i, trial), value in zip(
+            np.argwhere(present).tolist(), values[present].tolist(), strict=True
+        ):
+            key = place, labels[i] if kind == "estimator" else None, seeds[trial]
+            record = trials.get(key) or trials.setdefault(key, merge([]))
+            if name == "nmse_history":
+                record["history"][labels[i]] = value
+            else:
+                record[kind].setdefault(labels[i], {})[score] = value if weighted else [value]
+    for record in trials.values():  # a history ends with the error of what was returned
+        for label, history in record["history"].items():
+            error, energy = record["estimator"][label].get("nmse_all", (history[-1], 1))
+            while len(history) > 1 and history[-1] == history[-2]:  # `assemble`'s padding
+                history.pop()
+            history.append(error / energy)
+    return trials
+
+
 def coordinate(labels: Iterable[Any]) -> Any:
     """An axis's labels as they are: NumPy would turn a mix into text, and pairs into a matrix."""
     values = list(labels)
@@ -103,7 +142,7 @@ def provenance(settings: dict[str, Any], seed: int) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "seed": seed,
-        "settings": json.dumps(_plain(settings)),
+        "settings": json.dumps(plain(settings)),
         "versions": json.dumps(versions()),
         "code": library_digest(),
     }
@@ -127,7 +166,8 @@ def failures(results: xr.Dataset) -> list[str]:
     return lines
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """`value` in a form that JSON holds."""
     if isinstance(value, PathSet):
         digest = hashlib.sha256(value.gains.tobytes() + value.angles.tobytes()).hexdigest()
         return {"users": len(value), "sha256": digest}
@@ -136,9 +176,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value
     return getattr(value, "__qualname__", type(value).__qualname__)

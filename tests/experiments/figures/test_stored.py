@@ -1,0 +1,107 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from gsamp_lib.estimators import dispatch, somp_ls
+from gsamp_lib.experiments import load_results, summary_table, sweep
+from gsamp_lib.experiments.figures import stored
+from gsamp_lib.experiments.figures.page import provenance
+from gsamp_lib.experiments.figures.runner import FIGURES, figure_name
+from gsamp_lib.experiments.figures.stored import StaleResultsError, figure_sweep
+from gsamp_lib.experiments.sweeps import methods
+
+AXES = {"snr_db": [0, 10]}
+
+
+@pytest.fixture
+def run(small, tmp_path, monkeypatch):
+    """Run a figure's sweep in some mode, and count each method's calls."""
+    monkeypatch.setattr(stored, "FOLDER", tmp_path)
+
+    def run(mode, scenario=small, axes=AXES, trials=6, labels=("em-amp", "somp-ls")):
+        calls = []
+
+        def counted(Y, A, array, method, **options):
+            calls.append(method)
+            return dispatch.estimate(Y, A, array, method, **options)
+
+        monkeypatch.setattr(methods, "estimate", counted)
+        monkeypatch.setenv("GSAMP_STORED", mode)
+        results = figure_sweep("f", scenario, labels, axes, trials=trials, history=True)
+        return results, (calls.count("em-amp"), calls.count("somp-ls"))
+
+    run("refresh")
+    return run
+
+
+def plant(monkeypatch, factor, above_noise=0.0):
+    """Scale SOMP's channels, where the noise is above some level."""
+
+    def changed(problem):
+        solution = somp_ls.somp_ls(problem)
+        solution.channels *= factor if problem.noise_var > above_noise else 1
+        return solution
+
+    changed.__module__ = somp_ls.__name__
+    monkeypatch.setitem(dispatch.SOLVERS, "somp-ls", changed)
+
+
+def test_a_build_recomputes_one_trial_of_every_point_and_gets_the_whole_sweep(run, small):
+    results, calls = run("require")
+    assert calls == (2, 2)
+    fresh = sweep(small, ["em-amp", "somp-ls"], AXES, trials=6, history=True)
+    xr.testing.assert_allclose(results, fresh, rtol=1e-6)
+    assert "6 stored trials. This build recomputed 1" in provenance([results])
+    ignoring, calls = run("ignore")
+    assert calls == (12, 12) and "all computed" in provenance([ignoring])
+
+
+@pytest.mark.parametrize("above_noise", [0, 0.05], ids=["everywhere", "at one point"])
+def test_a_planted_change_fails_the_build_and_only_its_method_is_refreshed(
+    run, monkeypatch, above_noise
+):
+    plant(monkeypatch, 1.001, above_noise)
+    with pytest.raises(
+        StaleResultsError, match=r"f: the stored trials of somp-ls do.*make figures"
+    ):
+        run("require")
+    assert run("refresh")[1] == (2, 12)
+    assert run("require")[1] == (2, 2)
+
+
+def test_changed_code_is_refreshed_even_if_the_sample_agrees(run, monkeypatch):
+    plant(monkeypatch, 2.0, above_noise=np.inf)
+    assert run("require")[1] == (2, 2)
+    assert run("refresh")[1] == (2, 12)
+
+
+@pytest.mark.parametrize(
+    ("change", "calls"),
+    [
+        ({"trials": 8}, (6, 6)),
+        ({"axes": {"snr_db": [10, 20]}}, (7, 7)),
+        (
+            {"labels": {"em-amp": {"method": "em-amp", "max_iter": 51}, "somp-ls": "somp-ls"}},
+            (12, 2),
+        ),
+    ],
+)
+def test_what_is_not_stored_fails_a_build_and_is_computed_for_a_reader(run, change, calls):
+    with pytest.raises(StaleResultsError, match="missing"):
+        run("require", **change)
+    results, counted = run("use", **change)
+    assert counted == calls
+    xr.testing.assert_allclose(results, run("ignore", **change)[0], rtol=1e-6)
+
+
+def test_a_setting_that_barely_matters_still_counts(run, small):
+    assert run("use", small.replace(position_error=1e-12))[1] == (12, 12)
+
+
+@pytest.mark.parametrize("figure", [figure for figure in FIGURES if figure != "7"])
+def test_the_committed_csv_is_that_of_the_committed_trials(figure):
+    path = stored.stored_path(figure_name(figure))
+    results, table = load_results(path), pd.read_csv(path.with_suffix(".csv"))
+    assert results.sizes["trial"] >= 100
+    np.testing.assert_allclose(table["mean"], summary_table(results)["mean"], 1e-4, 1e-4)

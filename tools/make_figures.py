@@ -1,0 +1,50 @@
+"""Bring the committed trials in results/ up to date, computing only what is missing or changed."""
+
+import argparse
+import shutil
+import sys
+import time
+from pathlib import Path
+
+from gsamp_lib.experiments.figures import runner
+from gsamp_lib.experiments.figures.stored import FOLDER
+from gsamp_lib.model import checks
+
+ROOT = FOLDER.parent
+WORK = ROOT / "_build" / "refresh"
+
+
+def notebooks() -> dict[str, Path]:
+    """The figures, and then the pages that keep trials of their own, which may draw on them."""
+    pages = [*sorted(ROOT.glob("notebooks/*.ipynb")), ROOT / "book" / "claims.ipynb"]
+    keeping = {p.stem: p for p in pages if "checkpoint" in runner.parameter_names(p)}
+    return {figure: runner.notebook_path(figure) for figure in runner.FIGURES} | keeping
+
+
+def refresh(source: Path) -> None:
+    """Run one notebook through papermill, and keep the PDF and CSV files that its page links to."""
+    offered = {"output_dir": str(WORK), "checkpoint": str(WORK / f"{source.stem}.db")}
+    parameters = {k: v for k, v in offered.items() if k in runner.parameter_names(source)}
+    runner.run_notebook(source, parameters, WORK, stored="refresh")
+    for suffix in ("pdf", "csv"):
+        for view in WORK.glob(f"{source.stem}*.{suffix}"):
+            shutil.move(view, FOLDER / view.name)
+    (WORK / f"{source.stem}.db").unlink(missing_ok=True)
+
+
+def main() -> None:
+    names = notebooks()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="FIGURE", help=f"of {', '.join(names)}")
+    FOLDER.mkdir(exist_ok=True)
+    for name in parser.parse_args().names or names:
+        start = time.perf_counter()
+        try:
+            refresh(names[checks.choice("figure", name, names)])
+        except (runner.FigureError, ValueError) as error:
+            sys.exit(str(error))
+        print(f"{time.perf_counter() - start:5.0f} s  {name}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
