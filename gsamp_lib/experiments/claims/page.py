@@ -16,7 +16,7 @@ _COLOURS = {
     verdicts.CONDITIONAL: "primary",
     verdicts.UNDECIDED: "warning",
     verdicts.FAILS: "danger",
-    verdicts.NOT_TESTABLE: "secondary",
+    verdicts.NOT_TESTABLE: "dark",
 }
 
 
@@ -34,12 +34,11 @@ def entry(finding: Finding) -> str:
         (reading.name, _figure(claim, m), "" if claim.reconstructed else m.verdict)
         for reading, m in finding.readings.items()
     ]
-    rescue = "; ".join(reading.name for reading in finding.rescued_by)
-    rescue = (
-        f" It holds with: {rescue}."
-        if rescue and verdict not in (verdicts.HOLDS, verdicts.NOT_TESTABLE)
-        else ""
-    )
+    rescue = ""
+    if verdict in (verdicts.CONDITIONAL, verdicts.UNDECIDED):
+        outcome = verdicts.HOLDS if finding.rescued_by else verdicts.UNDECIDED
+        names = [reading.name for reading, m in finding.readings.items() if m.verdict == outcome]
+        rescue = "" if PLAIN.name in names else f" {outcome.capitalize()} with: {'; '.join(names)}."
     limit = f"≤ {claim.at_most:g}" if np.isfinite(claim.at_most) else f"≥ {claim.at_least:g}"
     return "\n\n".join(
         [
@@ -74,4 +73,4 @@ def _badge(verdict: str) -> str:
 def _figure(claim: Claim, measured: Measured) -> str:
     value, low, high = (f"{v:z.{1 if claim.unit == 'iterations' else 2}f}" for v in measured[:3])
     interval = "from the formula" if claim.study is None else f"{low} to {high}"
-    return f"{value} {claim.unit} ({interval})"
+    return f"{value} {claim.unit} ({interval})".replace("-", "−")

@@ -46,6 +46,7 @@ class Study:
     axes: Mapping[str, list[Any]]
     methods: list[str]
     score: Scorer = paper_scores
+    history: bool = False
 
 
 _BOTH = ["em-amp", "gs-em-amp"]
@@ -54,7 +55,7 @@ STUDIES = {
     "comparison": Study(1, {"snr_db": [-20, -10, 0, 10, 20]}, ["gs-em-amp"]),
     "baselines": Study(1, {"snr_db": [0, 10, 20]}, _BASELINES),
     "paths": Study(2, {"n_ports": [8, 16, 32], "max_paths": [3, 5, 8]}, ["gs-em-amp"], path_scores),
-    "convergence": Study(3, {"snr_db": [-10, 10]}, _BOTH),
+    "convergence": Study(3, {"snr_db": [-10, 10]}, _BOTH, history=True),
     # Only ratios with more pilot symbols than active users, where Bound I exists.
     "subsampling": Study(4, {"subsampling": [0.06, 0.08, 0.1, 0.2]}, _BOTH),
     "snr": Study(5, {"n_ports": [8, 32], "snr_db": [15, 30]}, _BOTH),
@@ -119,5 +120,6 @@ def _sweep(
         axes,
         trials=trials,
         score=study.score,
+        history=study.history,
         **run,
     )

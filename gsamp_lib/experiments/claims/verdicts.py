@@ -36,6 +36,10 @@ class Sample:
         part = self.results.sel({kind: curve}, drop=True)
         values = part[name].astype(float)
         weights = part.get(f"{name}_weight", xr.ones_like(values))
+        return self.average(values, weights)
+
+    def average(self, values: xr.DataArray, weights: xr.DataArray) -> xr.DataArray:
+        """The weighted mean over trials of any quantity."""
         errors = (values * weights).where(weights != 0, 0)
         total, energy = (xr.dot(v, self._counts, dim="trial") for v in (errors, weights))
         return total / energy
@@ -74,7 +78,7 @@ class Claim:
     remark: str = ""
 
     def measured(self, results: xr.Dataset | None) -> Measured:
-        """The number and its interval. A verdict stands only if each half of the trials gives it."""
+        """The number and its interval. A verdict stands only if both halves give it too."""
         if not callable(self.statistic) or results is None:
             return self._judge(np.array([self.statistic], float))
         half = results.sizes["trial"] // 2

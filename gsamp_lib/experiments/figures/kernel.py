@@ -8,7 +8,7 @@ from jupyter_client.manager import AsyncKernelManager
 
 def this_python(**env: str) -> type[AsyncKernelManager]:
     """A `kernel_manager_class` for nbclient or papermill. `env` adds environment variables."""
-    start = [sys.executable, "-m", "ipykernel_launcher", "--log-level=ERROR"]
+    start = [sys.executable, "-m", "ipykernel_launcher", "--log-level=CRITICAL"]
 
     class Manager(AsyncKernelManager):
         @property

@@ -32,7 +32,7 @@ class FigurePage:
         show(views.values(), alt)
         files = {"PDF": f"{self.name}{suffix}.pdf", "CSV": f"{self.name}.csv"}
         links = (f"{{download}}`{kind} </results/{file}>`" for kind, file in files.items())
-        bands = "" if suffix else f" · Bands are 95 % intervals. {provenance([self.results])}"
+        bands = "" if suffix else f" · A mean has a 95 % band. {provenance([self.results])}"
         if views:
             say(" · ".join(links) + bands)
 
@@ -83,8 +83,8 @@ def provenance(sweeps: list[xr.Dataset]) -> str:
     if not recomputed:
         return f"Each point rests on {trials} trials, some stored and rechecked and the rest new."
     return (
-        f"Each point rests on {trials} stored trials. This build recomputed {recomputed} of them at "
-        "every point, for every method, and got the same numbers."
+        f"Each point rests on {trials} stored trials. This build recomputed {recomputed} of them "
+        "at every point, for every method, and got the same numbers."
     )
 
 

@@ -27,6 +27,7 @@ from gsamp_lib.model import checks
 
 __all__ = ["plot_sweep", "replot", "write_figure"]
 
+_INCHES_PER_DIGIT = 0.055  # of a tick label
 _BAND = ("mean", "low", "high")
 MEASURED = "measured"  # marks a line whose values depend on the machine
 
@@ -76,8 +77,9 @@ def plot_sweep(
         if log_x:
             panels[0, 0].set_xscale("log")
             panels[0, 0].xaxis.set_minor_locator(mpl.ticker.NullLocator())
-        if values.size <= (8 if width > 2 * len(cols) else 6) and values.dtype.kind in "iuf":
-            panels[0, 0].set_xticks(values, [f"{v:g}".replace("-", "−") for v in values])
+        if (log_x or values.size <= 8) and values.dtype.kind in "iuf":
+            ticks = _spaced(np.sort(values), log_x, (width - 0.6) / len(cols))
+            panels[0, 0].set_xticks(ticks, [f"{v:g}".replace("-", "−") for v in ticks])
         lines = {line.get_label(): line for panel in panels.flat for line in panel.lines}
         note = "† our reconstruction" if any("†" in str(label) for label in lines) else None
         figure.legend(
@@ -158,6 +160,17 @@ def _relative(
     if median:
         return summary[list(_BAND)] / summary["mean"].sel(curve=above, drop=True)
     return summarize_ratio(results, metric, above)
+
+
+def _spaced(values: np.ndarray, log_x: bool, inches: float) -> list[float]:
+    """As many of the sorted `values` as have room for their labels, from the last one down."""
+    places = np.log(values) if log_x else values
+    kept = [values.size - 1]
+    for i in reversed(range(values.size - 1)):
+        room = (places[kept[-1]] - places[i]) / np.ptp(places) * inches
+        if room >= _INCHES_PER_DIGIT * (len(f"{values[i]:g}") + 1):
+            kept.append(i)
+    return values[kept[::-1]].tolist()
 
 
 def _label(metric: str, above: str | None, median: bool) -> str:

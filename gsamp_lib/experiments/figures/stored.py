@@ -4,13 +4,15 @@
 
 - ``use``, the default: take the trials that match and pass the recheck, and compute the rest.
 - ``require``: the same, but fail if anything would have to be computed.
-- ``refresh``: as ``use``, but also recompute a method whose code has changed, and store the outcome.
+- ``refresh``: as ``use``, but also recompute a method whose code has changed, and store it all.
 - ``ignore``: compute everything.
 """
 
+import inspect
 import json
 import os
 import sys
+import warnings
 import zlib
 from dataclasses import fields
 from pathlib import Path
@@ -24,6 +26,7 @@ from gsamp_lib._files import PathLike
 from gsamp_lib._fingerprint import fingerprint
 from gsamp_lib.estimators.dispatch import SOLVERS
 from gsamp_lib.experiments.sweeps.agreement import differing, part_names
+from gsamp_lib.experiments.sweeps.checkpoint import CheckpointWarning
 from gsamp_lib.experiments.sweeps.dataset import disassemble, failures, plain
 from gsamp_lib.experiments.sweeps.driver import run_plan
 from gsamp_lib.experiments.sweeps.plan import Plan, Trials, make_plan
@@ -82,7 +85,10 @@ def figure_sweep(
             f"{name}: the stored trials of {part_names(stale or lacking)} {fault}. "
             "If the change is meant, run `make figures` and then `make notebooks`."
         )
-    results = run_plan(plan, known, workers, scheduler, checkpoint)
+    with warnings.catch_warnings():
+        if mode == "refresh":  # a page's sweeps share a checkpoint, and each would warn of the last
+            warnings.simplefilter("ignore", CheckpointWarning)
+        results = run_plan(plan, known, workers, scheduler, checkpoint)
     if mode == "refresh" and (lacking or _index(plan) != load_results(path).attrs["index"]):
         _store(results.assign_attrs(index=_index(plan)), path)
     return results.assign_attrs(recomputed=1 if not lacking else 0 if known else len(plan.seeds))
@@ -124,12 +130,17 @@ def _matching(results: xr.Dataset, plan: Plan, same_code: bool) -> Trials:
 def _index(plan: Plan) -> str:
     """What each point and each built-in method stands for, as JSON."""
     methods = {
-        label: {"method": plain(method), "code": fingerprint(SOLVERS[method.solver], _is_own)[:16]}
+        label: {"method": plain(method), "code": code_digest(method.solver)}
         for label, method in plan.methods.items()
         if isinstance(method.solver, str)
     }
     points = [_describe(point) for point in plan.points]
     return json.dumps({"python": sys.version_info[:2], "methods": methods, "points": points})
+
+
+def code_digest(method: str) -> str:
+    """A digest of the code that is a built-in method's own."""
+    return fingerprint(inspect.unwrap(SOLVERS[method]), _is_own)[:16]
 
 
 def _is_own(module: str) -> bool:

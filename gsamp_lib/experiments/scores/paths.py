@@ -49,7 +49,7 @@ def path_scores(scene: Scene, result: Result) -> Scores:
 
 
 def path_bounds(scene: Scene) -> dict[str, Scores]:
-    """`paper_bounds`, and the AoA NMSE of a blind guess: each user is given the next one's angles."""
+    """`paper_bounds`, and the AoA NMSE of a blind guess: each user gets the next one's angles."""
     guesses = map(Paths, np.roll(scene.angles, 1, axis=0), scene.gains)
     blank = Result(
         channels=scene.X,

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,6 +100,14 @@ def test_what_is_not_stored_fails_a_build_and_is_computed_for_a_reader(run, chan
 
 def test_a_setting_that_barely_matters_still_counts(run, small):
     assert run("use", small.replace(position_error=1e-12))[1] == (12, 12)
+
+
+def test_a_methods_digest_is_the_same_in_every_process():
+    code = "import gsamp_lib as gs, gsamp_lib.experiments.figures.stored as s\n"
+    code += "print(*map(s.code_digest, gs.METHODS))"
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert printed == [stored.code_digest(method) for method in dispatch.METHODS]
+    assert len(set(printed)) == len(printed)
 
 
 @pytest.mark.parametrize("figure", [figure for figure in FIGURES if figure != "7"])

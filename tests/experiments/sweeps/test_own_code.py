@@ -150,7 +150,11 @@ print(sweep(scenario, methods, trials=3, bounds=None, workers=int(sys.argv[1])).
 
 def test_a_method_file_may_cache_its_numba_code(project):
     project(
-        {"methods/jitted.py": JITTED, "methods/pytest.py": JITTED, "methods/sibling.py": "GAIN = 0.5"}
+        {
+            "methods/jitted.py": JITTED,
+            "methods/pytest.py": JITTED,
+            "methods/sibling.py": "GAIN = 0.5",
+        }
     )
     first, second = (subprocess.check_output([sys.executable, "-c", TWICE, n]) for n in "12")
     assert first == second and b"nan" not in first
