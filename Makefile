@@ -2,19 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := $(BIN)/pytest -n 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env
-# These notebooks read the figures' data, so they run after the figures.
-READERS := $(shell grep -l figure_results notebooks/*.ipynb book/*.ipynb)
 
-.PHONY: book test lint pages notebooks benchmarks setup clean
+.PHONY: book test figures lint pages notebooks benchmarks setup clean
 
 book: $(READY)
 	$(BIN)/python tools/build_book.py $(if $(TRIALS),--trials $(TRIALS))
 
-test: export GSAMP_OUTPUT := $(CURDIR)/_build/test-figures
 test: $(READY)
-	rm -rf _build/test-figures
-	$(PYTEST) notebooks tests $(addprefix --ignore ,$(READERS))
-	$(PYTEST) $(READERS)
+	$(PYTEST) book notebooks tests
+
+# Brings the committed trials in results/ up to date. FIGURES="1 claims" limits it to those.
+figures: $(READY)
+	$(BIN)/python tools/make_figures.py $(FIGURES)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -2,6 +2,7 @@
 
 import os
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -11,6 +12,8 @@ from nbval.plugin import IPyNbCell
 os.environ.setdefault("GSAMP_WORKERS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["GSAMP_PROGRESS"] = "0"
+os.environ.setdefault("GSAMP_OUTPUT", str(Path(__file__).parent / "_build" / "test-figures"))
+os.environ.setdefault("GSAMP_STORED", "require")
 
 settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
