@@ -25,6 +25,7 @@ sphinx:
     nb_render_markdown_format: myst
     autodoc_member_order: bysource
     autodoc_typehints: none
+    myst_heading_anchors: 2
     default_role: literal
     napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_rtype: false

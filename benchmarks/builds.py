@@ -16,7 +16,7 @@ def minutes(target: str) -> float:
 if __name__ == "__main__":
     rows = [
         (f"`make {target}`", limit, against(minutes(target), limit, 1))
-        for target, limit in [("book", 5), ("test", 10)]
+        for target, limit in [("book", 4), ("test", 10)]
     ]
     text = "**Builds**, in minutes on all cores, with the environment in place."
     write("builds", [section(text, ["Command", "Limit", "Measured"], rows)])
