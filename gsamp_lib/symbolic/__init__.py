@@ -1,6 +1,7 @@
 """SymPy helpers that the book's chapters share. Nothing numeric imports this package."""
 
 from gsamp_lib.symbolic.algebra import (
+    CN,
     abs2,
     complex_gaussian,
     expectation,
@@ -10,13 +11,17 @@ from gsamp_lib.symbolic.algebra import (
     stationary_point,
     vec,
 )
-from gsamp_lib.symbolic.checking import agrees, derived, evaluate, holds, same
+from gsamp_lib.symbolic.checking import agrees, check, derived, equation, evaluate, holds
+from gsamp_lib.symbolic.comparing import same
 
 __all__ = [
+    "CN",
     "abs2",
     "agrees",
+    "check",
     "complex_gaussian",
     "derived",
+    "equation",
     "evaluate",
     "expectation",
     "gaussian_form",

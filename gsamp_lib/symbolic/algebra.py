@@ -6,6 +6,7 @@ A complex variable and its conjugate are treated as independent, as in Wirtinger
 from collections.abc import Sequence
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 
 def abs2(z: sp.Expr) -> sp.Expr:
@@ -16,6 +17,20 @@ def abs2(z: sp.Expr) -> sp.Expr:
 def complex_gaussian(x: sp.Expr, mean: sp.Expr, var: sp.Expr) -> sp.Expr:
     """The density CN(x; mean, var)."""
     return sp.exp(-abs2(x - mean) / var) / (sp.pi * var)
+
+
+class CN(sp.Function):
+    """`complex_gaussian` by name: it prints as the paper writes it, and ``doit`` opens it."""
+
+    nargs = 3
+
+    def doit(self, **hints: bool) -> sp.Expr:
+        return complex_gaussian(*(argument.doit(**hints) for argument in self.args))
+
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+        x, mean, var = map(printer._print, self.args)
+        power = "" if exp is None else f"^{{{exp}}}"
+        return rf"\mathcal{{CN}}\left({x};\, {mean},\, {var}\right){power}"
 
 
 def stationary_point(objective: sp.Expr, unknowns: Sequence[sp.Symbol]) -> list[sp.Expr]:

@@ -1,31 +1,75 @@
-"""The two checks behind every derivation: against the paper, and against the library."""
+"""Showing a derivation, and the two checks behind it: against the paper, and against the library.
 
-from collections.abc import Mapping
+A tick is rendered from what was compared, so it cannot say anything else.
+"""
+
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from gsamp_lib.experiments.figures.display import say
+from gsamp_lib.symbolic.comparing import exact_sample, same, written_out
+from gsamp_lib.symbolic.printing import latex
 
 
-def same(left: Any, right: Any) -> bool:
-    """Whether SymPy can prove two expressions, or two matrices, equal."""
-    difference = left - right
-    entries = difference if isinstance(difference, sp.MatrixBase) else [sp.sympify(difference)]
-    return all(map(_is_zero, entries))
+def equation(*sides: Any, tag: str | None = None, relation: str = "=") -> None:
+    """Display expressions joined by `relation`, under the paper's number `tag` if there is one."""
+    number = "" if tag is None else f" \\tag{{{tag}}}"
+    say(f"$$ {f' {relation} '.join(map(latex, sides))}{number} $$")
 
 
-def holds(statement: str, result: Any, paper: Any) -> None:
-    """Assert that a derived result equals the paper's form, and say so without displaying it."""
-    _require(statement, result, paper)
-    say(f"✓ {statement}")
+def check(
+    tag: str | None,
+    result: Any,
+    paper: Any,
+    where: Mapping[Any, Any] | None = None,
+    sampled: bool = False,
+) -> None:
+    """Assert that a derived `result` equals the form `paper`, and show that form under a tick.
+
+    Parameters
+    ----------
+    tag : str or None
+        The paper's number for it.
+    where : mapping
+        What the symbols of `paper` stand for: expressions, explicit matrices, and sizes. Symbols
+        that are given whole numbers are the sizes. They must all differ, or a formula that confused
+        two of them would pass. Without sizes, the check is a general one.
+    sampled : bool
+        Compare at random values of the entries, in exact arithmetic, where inverting a matrix of
+        symbols would take too long.
+    """
+    where = dict(where or {})
+    sizes = {k: v for k, v in where.items() if isinstance(v, int | sp.Integer) and k.is_integer}
+    if len(set(sizes.values())) < len(sizes):
+        raise ValueError(f"where: expected sizes that all differ, got {sizes}")
+    values = exact_sample(result, paper, *where.values()) if sampled else {}
+    values = {symbol: value for symbol, value in values.items() if symbol not in where}
+    filled = values | {key: written_out(value, values) for key, value in where.items()}
+    _require(f"({tag})", written_out(result, filled), written_out(paper, filled))
+
+    at = ", ".join(f"{latex(size)} = {value}" for size, value in sizes.items())
+    scope = f"at ${at}$" if sizes else "in general"
+    scope += ", on random exact values" if sampled else ""
+    say(f"✓ {'' if tag is None else f'({tag}) '}SymPy's result equals ${latex(paper)}$ {scope}.")
 
 
-def derived(tag: str, name: str, result: Any, paper: Any) -> None:
-    """Assert that a derived result equals the paper's form, and display what was derived."""
-    _require(f"({tag})", result, paper)
-    say(f"$$ {name} = {_latex(result)} \\tag{{{tag}}} $$")
+def agrees(name: str | Callable[..., Any], symbolic: Any, library: Any, rtol: float = 1e-9) -> None:
+    """Assert that an evaluated derivation equals what a library function returned.
+
+    Pass the function or class itself as `name`, and the tick takes its name from it.
+    """
+    label = name if isinstance(name, str) else name.__qualname__
+    symbolic, library = np.squeeze(symbolic), np.squeeze(library)
+    if symbolic.shape != library.shape or not np.isfinite(symbolic).all():
+        raise AssertionError(f"{label}: expected finite values of shape {library.shape}")
+    np.testing.assert_allclose(
+        library, symbolic, rtol, rtol * np.abs(symbolic).max(), err_msg=label
+    )
+    count = "the same number" if symbolic.size == 1 else f"the same {symbolic.size} numbers"
+    say(f"✓ The library's `{label}` gives {count}.")
 
 
 def evaluate(expression: Any, values: Mapping[sp.Symbol, Any]) -> np.ndarray:
@@ -34,27 +78,18 @@ def evaluate(expression: Any, values: Mapping[sp.Symbol, Any]) -> np.ndarray:
     return np.asarray(function(*values.values()))
 
 
-def agrees(name: str, symbolic: Any, library: Any, rtol: float = 1e-9) -> None:
-    """Assert that an evaluated derivation equals what the library function `name` returns."""
-    symbolic, library = np.squeeze(symbolic), np.squeeze(library)
-    if symbolic.shape != library.shape or not np.isfinite(symbolic).all():
-        raise AssertionError(f"{name}: expected finite values of shape {library.shape}")
-    np.testing.assert_allclose(library, symbolic, rtol, rtol * np.abs(symbolic).max(), err_msg=name)
-    say(f"✓ agrees with `{name}`")
+def holds(statement: str, result: Any, paper: Any) -> None:
+    """Assert that two expressions are equal, and show them. `statement` only names a failure."""
+    _require(statement, result, paper)
+    say(f"✓ ${latex(result)} = {latex(paper)}$")
 
 
-def _latex(expression: Any) -> str:
-    # Sphinx splits an equation that contains \\, and a split equation cannot carry a tag.
-    return sp.latex(expression, imaginary_unit="j", ln_notation=True).replace("\\\\", "\\cr ")
+def derived(tag: str, name: str, result: Any, paper: Any) -> None:
+    """Assert that a derived result equals the paper's form, and display what was derived."""
+    _require(f"({tag})", result, paper)
+    equation(name, result, tag=tag)
 
 
 def _require(what: str, result: Any, paper: Any) -> None:
     if not same(result, paper):
-        raise AssertionError(f"{what} differs from the paper: derived {result}")
-
-
-def _is_zero(expression: sp.Expr) -> bool:
-    # Factoring the exponents first lets equal exponentials cancel as plain symbols.
-    tidy = expression.replace(sp.exp, lambda argument: sp.exp(sp.factor(argument)))
-    plain = tidy.xreplace({term: sp.Dummy() for term in tidy.atoms(sp.exp, sp.conjugate)})
-    return sp.expand(sp.numer(sp.together(plain))) == 0 or sp.simplify(sp.expand(expression)) == 0
+        raise AssertionError(f"{what} differs from the paper: derived {str(result)[:500]}")

@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from gsamp_lib.symbolic import abs2, agrees, derived, expectation, gaussian_form, holds
+from gsamp_lib.symbolic import CN, abs2, agrees, check, derived, expectation, gaussian_form, holds
 
 x, m = sp.symbols("x m")
 v = sp.Symbol("v", positive=True)
@@ -31,3 +31,34 @@ def test_gaussian_integral():
 def test_the_checks_can_fail(check):
     with pytest.raises(AssertionError):
         check()
+
+
+@pytest.fixture
+def ticks(monkeypatch):
+    said = []
+    monkeypatch.setattr("gsamp_lib.symbolic.checking.say", said.append)
+    return said
+
+
+def test_a_tick_shows_what_was_compared_and_no_typed_words(ticks):
+    holds("J = 7 BᵀB", abs2(x - m), abs2(x - m))
+    check("5", sp.exp(-abs2(x) / v) / (sp.pi * v), CN(x, 0, v))
+    assert "7" not in ticks[0] and r"\right|^{2}" in ticks[0]
+    assert ticks[1].endswith(r"$\mathcal{CN}\left(x;\, 0,\, v\right)$ in general.")
+
+
+def test_a_matrix_formula_is_checked_at_stated_sizes_that_differ(ticks):
+    G, K = sp.symbols("G K", integer=True, positive=True)
+    A, entries = sp.MatrixSymbol("A", G, K), sp.Matrix(5, 3, sp.symbols("a:15"))
+    where, result = (
+        {A: entries, G: 5, K: 3},
+        sp.Trace(sp.Inverse(sp.ImmutableMatrix(entries.H * entries))) * 3,
+    )
+    check("58", result, K * sp.Trace((A.adjoint() * A).inverse()), where, sampled=True)
+    assert "at $G = 5, K = 3$" in ticks[0]
+    with pytest.raises(AssertionError):
+        check("58", result, G * sp.Trace((A.adjoint() * A).inverse()), where, sampled=True)
+    with pytest.raises(AssertionError):
+        check("57", entries.H * entries, A * A.adjoint(), where)
+    with pytest.raises(ValueError, match="all differ"):
+        check("58", result, result, {G: 3, K: 3})
