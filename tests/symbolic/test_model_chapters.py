@@ -1,0 +1,74 @@
+"""The model, complexity and ports chapters reject wrong formulas with their own checks."""
+
+from functools import cache
+from pathlib import Path
+
+import nbformat
+import pytest
+import sympy as sp
+
+from gsamp_lib.symbolic.geometry import phase_average
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+MODEL, COMPLEXITY, PORTS = "02_model", "05_complexity", "11_ports"
+
+
+@cache
+def executed(chapter):
+    """Each code cell up to the last check: its source, the names before it, and if it checks."""
+    cells = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", 4).cells
+    code = [(c.source, c.metadata.get("tags", [])) for c in cells if c.cell_type == "code"]
+    last = max(i for i, (_, tags) in enumerate(code) if "check" in tags)
+    names, record = {}, []
+    for source, tags in code[: last + 1]:
+        if "hide-input" in tags and "show(figure" in source:
+            continue
+        if "say(\n" in source:  # prose about a plotted scene
+            continue
+        record.append((source, dict(names), "check" in tags))
+        exec(source, names)
+        if "show" in names:
+            names["show"] = lambda *_: None
+    return record
+
+
+@pytest.mark.parametrize(
+    ("chapter", "right", "wrong"),
+    [
+        # The printed form is wrong.
+        (MODEL, "paper = sp.exp(-sp.I", "paper = sp.exp(sp.I"),
+        (MODEL, "W / (N - 1) * sp.cos(theta))", "W / N * sp.cos(theta))"),
+        (MODEL, "sp.cos(theta)) / sp.sqrt(N)", "sp.sin(theta)) / sp.sqrt(N)"),
+        (MODEL, "sp.cos(theta)) / sp.sqrt(N)", "sp.cos(theta)) / N"),
+        (MODEL, "A * X + Z, where", "A * X - Z, where"),
+        (MODEL, "sp.diag(*alpha) * channels", "channels"),
+        (MODEL, "loss / (psi * G * N)", "loss / (psi * G)"),
+        (MODEL, "loss / (psi * G * N)", "loss / (psi * G * G)"),
+        (COMPLEXITY, "4 * K * G * N + 3 * K * N", "4 * K * G * N + 3 * G * N"),
+        (COMPLEXITY, "K_c * (C + 1) * L", "K_c * C * L"),
+        (COMPLEXITY, "K_c * (C + 1) * L", "K * (C + 1) * L"),
+        (PORTS, "p**2 / (2 * s**2)", "p**2 / s**2"),
+        # The premise is wrong, so the result must depend on it.
+        (MODEL, "[-R * sp.cos(theta),", "[R * sp.cos(theta),"),
+        (MODEL, "sp.Matrix([p, 0])", "sp.Matrix([0, p])"),
+        (MODEL, "c + 1 / spacing", "c + 1 / (2 * spacing)"),
+        (COMPLEXITY, '"A2": A * estimates', '"A2": A * A.adjoint()'),
+        (COMPLEXITY, 'sp.MatrixSymbol("r", N, 1)', 'sp.MatrixSymbol("r", N, N)'),
+    ],
+)
+def test_a_wrong_formula_fails_the_next_check(chapter, right, wrong):
+    record = executed(chapter)
+    (start,) = (i for i, (source, _, _) in enumerate(record) if right in source)
+    stop = next(i for i in range(start, len(record)) if record[i][2])
+    names = dict(record[start][1])
+    for source, _, _ in record[start:stop]:
+        exec(source.replace(right, wrong), names)
+    with pytest.raises(AssertionError, match="differs from the paper"):
+        exec(record[stop][0].replace(right, wrong), names)
+
+
+def test_only_independent_phases_average_interference_away():
+    a, b = sp.symbols("a b", real=True)
+    power = 2 + sp.exp(sp.I * (a - b)) + sp.exp(sp.I * (b - a))
+    assert phase_average(power, [a, b]) == 2
+    assert phase_average(power.subs(b, a), [a]) == 4
