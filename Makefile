@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := $(BIN)/pytest -n 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env
 
-.PHONY: book test figures lint pages notebooks benchmarks setup clean
+.PHONY: book test figures lab lint pages notebooks benchmarks setup clean
 
 book: $(READY)
 	$(BIN)/python tools/build_book.py $(if $(TRIALS),--trials $(TRIALS))
@@ -14,6 +14,13 @@ test: $(READY)
 # Brings the committed trials in results/ up to date. FIGURES="1 claims" limits it to those.
 figures: $(READY)
 	$(BIN)/python tools/make_figures.py $(FIGURES)
+
+lab: .venv/.lab
+	$(BIN)/jupyter lab notebooks/01_introduction.ipynb --ServerApp.root_dir=.
+
+.venv/.lab: $(READY)
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[lab]"
+	touch $@
 
 lint: $(READY)
 	$(BIN)/ruff check .
