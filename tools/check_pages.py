@@ -1,19 +1,34 @@
 """Open every page of the built book in headless Chromium, with no network, and check it.
 
-A page fails if its maths is not typeset, or if it has a raw dollar sign, a missing image, or a
-request that leaves the book.
+A page fails if its maths is not typeset, or if it has a raw dollar sign, a missing image, a request
+that leaves the book, a JavaScript error, a slider that moves nothing, a needless copy of plotly.js,
+or other than one search control, or if it scrolls sideways on a phone.
 """
 
 import argparse
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
 
-from playwright.sync_api import Page, Route, sync_playwright
+from playwright.sync_api import Error, Locator, Page, Route, ViewportSize, sync_playwright
+from playwright.sync_api import TimeoutError as Timeout
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 FLAGS = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+DESKTOP: ViewportSize = {"width": 1300, "height": 900}
+PHONE: ViewportSize = {"width": 390, "height": 844}
+PATIENCE_MS = 5000
+SLIDER_PAGES = 3
+SLIDER = "figure.slider-figure"
+SEARCH = ".search-button__button:visible, form.bd-search:visible"
+THEME_ERRORS = ("'THEBE_JS_URL' has already been declared",)
+CURVES = """figure => [...figure.querySelectorAll(".scatterlayer path")]
+    .map(path => path.getAttribute("d") + path.getAttribute("transform")).join()"""
+FITS = """() => document.documentElement.scrollWidth <= document.documentElement.clientWidth
+    && [...document.querySelectorAll(".js-plotly-plot")].every(
+        plot => Math.abs(plot.querySelector(".main-svg").clientWidth - plot.clientWidth) < 2)"""
 INSPECT = """async () => {
     if (window.MathJax?.startup?.promise) await MathJax.startup.promise;
     const article = document.querySelector("article"), problems = [];
@@ -31,20 +46,82 @@ INSPECT = """async () => {
 }"""
 
 
-def check(page: Page, path: Path) -> list[str]:
+def check(page: Page, path: Path, screenshots: Path | None = None) -> list[str]:
     """What is wrong with one page."""
     problems = []
 
     def guard(route: Route) -> None:
-        if route.request.url.startswith("file:"):
-            route.continue_()
-        else:
-            problems.append(f"needs the network: {route.request.url}")
-            route.abort()
+        problems.append(f"needs the network: {route.request.url}")
+        route.abort()
 
-    page.route("**/*", guard)
+    def note(error: Error) -> None:
+        if not any(known in error.message for known in THEME_ERRORS):
+            problems.append(f"JavaScript error: {error.message}")
+
+    page.route(re.compile("^(?!file:)"), guard)
+    page.on("pageerror", note)
     page.goto(path.resolve().as_uri())
-    return problems + page.evaluate(INSPECT)
+    problems += page.evaluate(INSPECT)
+    if (controls := page.locator(SEARCH).count()) != 1:
+        problems.append(f"{controls} search controls are visible")
+    figures = page.locator(SLIDER).all()
+    copies = page.locator("script[src*=plotly]").count()
+    if copies != bool(figures):
+        problems.append(f"plotly.js is loaded {copies} times for {len(figures)} sliders")
+    if screenshots:
+        photograph(page, screenshots / f"{path.stem}.png")
+        page.emulate_media(color_scheme="dark")
+        page.evaluate("document.documentElement.dataset.theme = 'dark'")
+        photograph(page, screenshots / f"{path.stem}-dark.png")
+        page.emulate_media(color_scheme="light")
+        page.evaluate("document.documentElement.dataset.theme = 'light'")
+    for number, figure in enumerate(figures, 1):
+        if not slides(figure):
+            problems.append(f"slider {number} does not change its plot")
+    page.set_viewport_size(PHONE)
+    if not comes_true(page, FITS):
+        problems.append(f"does not fit a phone's {PHONE['width']} px")
+    if screenshots:
+        photograph(page, screenshots / f"{path.stem}-phone.png")
+    return problems
+
+
+def slides(figure: Locator) -> bool:
+    """Whether the drawn curves follow a drag with the mouse, and then the Home key."""
+    page, slider = figure.page, figure.get_by_role("slider")
+
+    def changed(before: str) -> bool:
+        test = f"([figure, before]) => ({CURVES})(figure) !== before"
+        return comes_true(page, test, [figure.element_handle(), before])
+
+    if not changed(""):
+        return False
+    before = figure.evaluate(CURVES)
+    slider.hover()
+    page.mouse.down()
+    box = slider.bounding_box()
+    assert box
+    page.mouse.move(box["x"] + box["width"], box["y"] + box["height"] / 2, steps=3)
+    page.mouse.up()
+    if not changed(before):
+        return False
+    before = figure.evaluate(CURVES)
+    slider.press("Home")
+    return changed(before)
+
+
+def comes_true(page: Page, test: str, argument: object = None) -> bool:
+    """Whether a JavaScript function returns true, now or soon."""
+    try:
+        page.wait_for_function(test, arg=argument, timeout=PATIENCE_MS)
+    except Timeout:
+        return False
+    return True
+
+
+def photograph(page: Page, path: Path) -> None:
+    page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
+    page.screenshot(path=path, full_page=True, animations="disabled")
 
 
 def main() -> None:
@@ -59,19 +136,20 @@ def main() -> None:
     if not paths:
         sys.exit(f"no pages in {args.html}; run make book first")
 
-    failed = 0
+    failed = with_slider = 0
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=browser_path, args=FLAGS)
         for path in paths:
-            page = browser.new_page(viewport={"width": 1300, "height": 900})
-            problems = check(page, path)
-            if args.screenshots:
-                page.screenshot(path=args.screenshots / f"{path.stem}.png", full_page=True)
+            page = browser.new_page(viewport=DESKTOP, reduced_motion="reduce")
+            problems = check(page, path, args.screenshots)
+            with_slider += bool(page.locator(SLIDER).count())
             page.close()
             failed += bool(problems)
             for problem in problems:
                 print(f"{path.name}: {problem}")
-    print(f"pages: {len(paths) - failed} passed, {failed} failed")
+    print(f"pages: {len(paths) - failed} passed, {failed} failed, {with_slider} with a slider")
+    if with_slider < SLIDER_PAGES:
+        sys.exit(f"expected a slider on at least {SLIDER_PAGES} pages")
     sys.exit(1 if failed else 0)
 
 
