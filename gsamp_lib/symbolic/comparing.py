@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from gsamp_lib.symbolic.sums import named_sums
+
 _DRAWN_FROM = 10**6  # the larger, the rarer it is for two different formulas to agree by chance
 
 
@@ -55,6 +57,7 @@ def _is_numeric(value: Any) -> bool:
 
 
 def _is_zero(expression: sp.Expr) -> bool:
+    expression = named_sums(expression)
     # Factoring the exponents first lets equal exponentials cancel as plain symbols.
     tidy = expression.replace(sp.exp, lambda argument: sp.exp(sp.factor(argument)))
     plain = tidy.xreplace({term: sp.Dummy() for term in tidy.atoms(sp.exp, sp.conjugate)})

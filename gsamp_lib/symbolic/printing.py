@@ -15,6 +15,9 @@ class _Printer(LatexPrinter):
     def _print_Trace(self, trace: sp.Trace) -> str:
         return rf"\operatorname{{tr}}\left[{self._print(trace.arg)}\right]"
 
+    def _print_Transpose(self, expr: sp.Transpose) -> str:
+        return str(super()._print_Transpose(expr)).removesuffix("{T}") + r"{\mathsf{T}}"
+
     def _print_re(self, expr: sp.Expr, exp: str | None = None) -> str:
         return str(self._do_exponent(rf"\Re\left\{{{self._print(expr.args[0])}\right\}}", exp))
 
@@ -33,7 +36,7 @@ def _moduli(product: sp.Expr) -> sp.Expr:
                 plain = min(factor, partner, key=lambda z: z.count(sp.conjugate))
                 rest = [other for other in factors if other not in (factor, partner)]
                 return sp.Mul(
-                    sign, *rest, sp.Symbol(rf"\left|{latex(plain)}\right|", real=True) ** 2
+                    sign, *rest, sp.Symbol(rf"\left|{latex(plain)}\right|^{{2}}", real=True)
                 )
     return product
 

@@ -5,6 +5,8 @@ from gsamp_lib.symbolic import CN, abs2, agrees, check, derived, expectation, ga
 
 x, m = sp.symbols("x m")
 v = sp.Symbol("v", positive=True)
+k, n, K, N = sp.symbols("k n K N", integer=True, positive=True)
+p = sp.IndexedBase("p")
 
 
 def test_fourth_moment_of_a_complex_gaussian():
@@ -23,6 +25,7 @@ def test_gaussian_integral():
         lambda: holds("", x, sp.conjugate(x)),
         lambda: holds("", sp.Matrix([x, v]), sp.Matrix([x, -v])),
         lambda: derived("1", "y", sp.exp(x / v), sp.exp(x)),
+        lambda: check("15", 1 / sp.Sum(p[k, n], (k, 1, K)), N / (K * sp.Sum(p[k, n], (n, 1, N)))),
         lambda: agrees("f", [1, 2], [1, 2.001]),
         lambda: agrees("f", [1, 1], 1),
         lambda: agrees("f", float("nan"), float("nan")),
