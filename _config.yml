@@ -2,7 +2,7 @@ title: gsamp
 author: the gsamp developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, out, "**/out", "**.ipynb_checkpoints", .pytest_cache, .hypothesis]
+exclude_patterns: [.venv, tests, _build, out, "**/out", "**.ipynb_checkpoints", .pytest_cache, .hypothesis]
 
 execute:
   # `make book` executes every notebook first (tools/build_book.py), side by side and with TRIALS.
@@ -21,11 +21,18 @@ html:
 sphinx:
   recursive_update: true
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    gsamp_site: book/_ext
+    sliders: book/_ext
   config:
     nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     autodoc_member_order: bysource
     autodoc_typehints: none
     myst_heading_anchors: 2
+    html_theme_options:
+      navbar_persistent: []  # the sidebar has the search box
     default_role: literal
     napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_rtype: false

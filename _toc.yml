@@ -31,6 +31,7 @@ parts:
           - file: notebooks/figures/figure_cities
   - caption: How to
     chapters:
+      - file: book/install
       - file: book/rerun
       - file: book/own_method
       - file: book/own_data
@@ -38,6 +39,7 @@ parts:
     chapters:
       - file: book/claims
       - file: book/errata
+      - file: book/notation
       - file: book/equations
       - file: book/performance
       - file: book/api

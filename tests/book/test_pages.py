@@ -15,16 +15,42 @@ NOTEBOOKS = sorted(
 )
 
 
-def test_every_equation_has_a_chapter_that_mentions_it_and_code_that_exists():
-    text = (ROOT / "book" / "equations.md").read_text()
-    rows = re.findall(r"^\| \((\d+)\) \|.*\]\((.*)\) \| (.*) \|$", text, re.MULTILINE)
+def shown(path):
+    """A notebook's prose and its outputs' prose."""
+    cells = nbformat.read(path, 4).cells
+    outputs = (o.get("data", {}) for cell in cells for o in cell.get("outputs", ()))
+    prose = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    return "\n".join([*prose, *(data.get("text/markdown", "") for data in outputs)])
+
+
+def standing(number, text):
+    """What the ticks of an equation allow the equations page to say of it."""
+    ticks = re.findall(rf"^✓ \(({number}[a-d]?)\) .*\$ (in general|at \$[^$]*\$)", text, re.M)
+    if not ticks:
+        return "definition"
+    fixed = [scope for tag, scope in ticks if (tag, "in general") not in ticks]
+    return f"checked {fixed[0]}" if fixed else "derived in general"
+
+
+def test_the_equations_page_says_what_the_chapters_show():
+    page = (ROOT / "book" / "equations.md").read_text()
+    rows = re.findall(r"^\| \{ref\}`eq-(\d+)` \| .* \| (.*) \| (.*) \|$", page, re.MULTILINE)
     assert [int(number) for number, *_ in rows] == list(range(1, 79))
-    for number, chapter, code in rows:
-        assert re.search(
-            rf'[({{"]{number}[a-d]?(\)|}}|\\")', (ROOT / "book" / chapter).read_text()
-        ), number
+    text = "\n".join(map(shown, sorted(ROOT.glob("notebooks/*.ipynb"))))
+    for number, stated, code in rows:
+        tags = re.findall(rf"\\tag\{{({number}[a-d]?)\}}", text)
+        assert tags and len(set(tags)) == len(tags), f"({number}) must be displayed once"
+        assert stated == standing(number, text), number
         for name in code.split(", "):
             assert callable(pkgutil.resolve_name("gsamp_lib." + name.strip("`")))
+
+
+def test_both_listings_have_every_step():
+    steps = {"03_em_amp": {"I": 5, "A": 10, "B": 4, "E": 3}, "04_gs_em_amp": {"E": 1, "P": 9}}
+    for chapter, counts in steps.items():
+        lines = shown(ROOT / "notebooks" / f"{chapter}.ipynb").splitlines()
+        for step in (f"({kind}{i + 1})" for kind, count in counts.items() for i in range(count)):
+            assert any(step in line[:40] and line[0] == "|" and "$" in line for line in lines), step
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -1,0 +1,41 @@
+"""What the book adds to Sphinx: anchors for equations, folded checks, and its repository's link."""
+
+import os
+import re
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+_TAG = re.compile(r"\\tag\{(\d+)[a-d]?\}")
+
+
+def label_equations(app: Sphinx, doctree: nodes.document) -> None:
+    """Let ``{ref}`` reach the paper's equation N as ``eq-N``, where a page first displays it."""
+    domain: Any = app.env.get_domain("std")
+    for block in doctree.findall(nodes.math_block):
+        if (match := _TAG.search(block.astext())) and (name := f"eq-{match[1]}") not in doctree.ids:
+            block["ids"].append(name)
+            doctree.ids[name] = block
+            domain.note_hyperlink_target(name, app.env.docname, name, f"({match[1]})")
+
+
+def name_checks(app: Sphinx, doctree: nodes.document) -> None:
+    """Say what is folded behind a tick."""
+    for cell in doctree.findall(nodes.container):
+        if "tag_check" in cell["classes"]:
+            cell["prompt_show"], cell["prompt_hide"] = "Show the check", "Hide the check"
+
+
+def link_repository(app: Sphinx, config: Config) -> None:
+    """Add the theme's repository button if ``GSAMP_REPOSITORY`` gives the address."""
+    if address := os.environ.get("GSAMP_REPOSITORY"):
+        config.html_theme_options.update(repository_url=address, use_repository_button=True)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("doctree-read", label_equations)
+    app.connect("doctree-read", name_checks)
+    app.connect("config-inited", link_repository)
+    return {"parallel_read_safe": True}
