@@ -50,3 +50,9 @@ def pytest_configure():
 @pytest.fixture(name="same_text")
 def same_text_fixture():
     return same_text
+
+
+def pytest_collectstart(collector):
+    """A slider's data is compared through its text form, which allows for another CPU."""
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("application/vnd.plotly.v1+json",)
