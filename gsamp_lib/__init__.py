@@ -11,7 +11,7 @@ from gsamp_lib._lazy import load_name
 
 if TYPE_CHECKING:
     from gsamp_lib.bounds import Bounds, choose_ports, cramer_rao
-    from gsamp_lib.estimators import METHODS, AliasingWarning, Paths, Result, estimate
+    from gsamp_lib.estimators import METHODS, AliasingWarning, FitWarning, Paths, Result, estimate
     from gsamp_lib.model import LinearArray, PathSet, Scenario, Scene
 
 __version__ = "0.1.0"
@@ -20,6 +20,7 @@ __all__ = [
     "METHODS",
     "AliasingWarning",
     "Bounds",
+    "FitWarning",
     "LinearArray",
     "PathSet",
     "Paths",
@@ -33,7 +34,7 @@ __all__ = [
 
 _HOMES = {
     "model": ("LinearArray", "PathSet", "Scenario", "Scene"),
-    "estimators": ("METHODS", "AliasingWarning", "Paths", "Result", "estimate"),
+    "estimators": ("METHODS", "AliasingWarning", "FitWarning", "Paths", "Result", "estimate"),
     "bounds": ("Bounds", "choose_ports", "cramer_rao"),
 }
 

@@ -14,6 +14,7 @@ from gsamp_lib.estimators.angle_codebook import angle_codebook
 from gsamp_lib.estimators.em_amp import em_amp
 from gsamp_lib.estimators.gridless import gridless
 from gsamp_lib.estimators.gs_em_amp import gs_em_amp
+from gsamp_lib.estimators.notes import announce, diagnose
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result
 from gsamp_lib.estimators.somp_ls import somp_ls
@@ -31,13 +32,20 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
 METHODS = tuple(SOLVERS)
 GEOMETRIC = ("gridless", "gs-em-amp", "angle-codebook", "amp-angular")
 
-_NO_PATHS = Paths(np.zeros(0), np.zeros(0, complex), np.zeros(0), np.zeros(0))
+_NO_PATHS = Paths(
+    np.zeros(0),
+    np.zeros(0, complex),
+    np.zeros(0),
+    np.zeros(0),
+    np.zeros(0, bool),
+    np.zeros(0, bool),
+)
 _is_ambiguous = lru_cache(maxsize=32)(LinearArray.is_ambiguous)
 
 
 def estimate(
     Y: ArrayLike,
-    A: ArrayLike,
+    A: ArrayLike | None,
     array: LinearArray,
     method: str = "gridless",
     noise_var: float | None = None,
@@ -52,8 +60,8 @@ def estimate(
     ----------
     Y : (G, N_o) array_like
         Received samples: a row per pilot symbol, a column per port.
-    A : (G, K) array_like
-        Pilots, a column per user, of any norm.
+    A : (G, K) array_like or None
+        Pilots, a column per user, of any norm. None if Y is one user's snapshot, a vector.
     array : LinearArray
     method : str
         One of `METHODS`.
@@ -75,6 +83,11 @@ def estimate(
     ------
     ValueError
         For bad input. Y and A are never modified.
+
+    Warns
+    -----
+    FitWarning
+        For each of the result's `notes`.
     """
     check_options(method, options)
     problem = Problem.checked(Y, A, array, noise_var, n_active, callback)
@@ -85,6 +98,9 @@ def estimate(
     if method in GEOMETRIC:
         found = solution.paths_of(active) if solution.paths_of else [_NO_PATHS] * active.size
         paths = {int(k): _sorted(p, problem.x_scale) for k, p in zip(active, found, strict=True)}
+    settings = _defaults(SOLVERS[method]) | options
+    notes = diagnose(problem, solution, active, method, settings, method in GEOMETRIC)
+    announce(notes)
     return Result(
         channels=solution.channels * problem.x_scale,
         activity=solution.activity,
@@ -102,6 +118,7 @@ def estimate(
             "change": np.array(solution.changes),
             "noise_var": np.array(solution.noise_vars) * power,
         },
+        notes=notes,
     )
 
 
@@ -118,6 +135,11 @@ def check_options(method: str, options: dict[str, Any]) -> None:
         checks.choice(f"option of {method}", name, valid)
 
 
+@lru_cache
+def _defaults(solver: Callable[..., Solution]) -> dict[str, Any]:
+    return {name: option.default for name, option in inspect.signature(solver).parameters.items()}
+
+
 def _silence(problem: Problem) -> Solution:
     n_users = problem.A.shape[1]
     return Solution(np.zeros((n_users, problem.array.n_ports), complex), np.zeros(n_users), 0.0)
@@ -130,4 +152,6 @@ def _sorted(paths: Paths, scale: float) -> Paths:
         paths.gains[order] * scale,
         None if paths.angle_std is None else paths.angle_std[order],
         None if paths.gain_std is None else paths.gain_std[order] * scale,
+        None if paths.maybe_two is None else paths.maybe_two[order],
+        None if paths.mirrored is None else paths.mirrored[order],
     )

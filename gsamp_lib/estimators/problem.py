@@ -74,6 +74,7 @@ class Solution:
     rank: Array | None = None  # orders users of equal activity; their energy by default
     paths_of: PathsOf | None = None
     angle_range: tuple[float, float] = (0.0, np.pi)
+    notes: tuple[str, ...] = ()  # doubts that only the method itself can have
 
     def active(self, n_active: int | None) -> Array:
         """The `n_active` likeliest users, or those more likely active than not."""

@@ -28,12 +28,17 @@ class Paths:
     angle_std, gain_std : (L,) ndarray or None
         Standard errors, from ``gridless`` alone. They describe the peak that was found and say
         nothing of its aliases.
+    maybe_two, mirrored : (L,) bool ndarray or None
+        Marks, from ``gridless`` alone: the path may be two that are too close to separate, or its
+        mirror image at the other endfire fits as well. Its `angle_std` is widened to allow for it.
     """
 
     angles: Array
     gains: Array
     angle_std: Array | None = None
     gain_std: Array | None = None
+    maybe_two: Array | None = None
+    mirrored: Array | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,6 +66,9 @@ class Result:
         Whether the ports leave the angles ambiguous within the range searched.
     history : dict of str to (n_iter,) ndarray
         Per iteration, ``change`` (the stopping statistic) and ``noise_var``.
+    notes : tuple of str
+        Why not to trust this result, and what to check. Usually empty. Each was also raised as a
+        `FitWarning`.
     """
 
     channels: Array = field(repr=False)
@@ -74,6 +82,7 @@ class Result:
     array: LinearArray = field(repr=False)
     ambiguous: bool = False
     history: dict[str, Array] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     def channels_at(self, positions: ArrayLike) -> Array:
         """The channels at any positions, shape (K, len(positions)), on the scale of `channels`.

@@ -1,0 +1,173 @@
+"""Whether what the declared pilots leave of Y is white noise, of the variance that was given.
+
+Each test allows for chance, and for users too faint to detect, which are no fault of the data.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammainccinv, gammaincinv
+
+from gsamp_lib.estimators.notes.interference import DC_OFFSET
+from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split, split
+from gsamp_lib.estimators.problem import Problem, energy
+from gsamp_lib.model import LinearArray
+from gsamp_lib.model.checks import Array
+
+_ROUNDING = 1e-10  # a remainder below this share of Y's power is rounding error, and not noise
+_WRONG_LEVEL = 2.0  # a noise_var that is off by less than this factor does little harm
+_UNEVEN = 1.5  # likewise one port or symbol with this many times its share of the noise
+_CORRELATED = 0.1  # likewise this correlation between the noise of successive symbols
+_ALIGNED = 0.7  # the share of a direction's energy that must match a suspect, to name it
+_OVERLOOKED = (0.6, 4.0)  # in detection thresholds: users whom a sound method may leave out
+_MOST_OVERLOOKED = 4
+_UNEXPLAINED = 0.7  # with this share of Y's power left, a few more users are no excuse
+
+_PILOTS = "Check that A holds the pilots that were sent, not conjugated, in the order of Y's rows"
+
+
+def remainder_note(problem: Problem, active: Array, parts: Split) -> str | None:
+    """The likeliest reason that the remainder is not the noise it should be, if it is not."""
+    note = _misfit(problem, parts)
+    if note and parts.level < _UNEXPLAINED and (faint := _overlooked(problem, parts)).size:
+        wider = split(problem, np.union1d(active, faint), parts.level)
+        if wider.free > parts.free / 2 and not _misfit(problem, wider):
+            return None
+    return note
+
+
+def _overlooked(problem: Problem, parts: Split) -> Array:
+    """The few undeclared users whom the remainder shows, though only faintly."""
+    found = energy(problem.A.T @ parts.remainder.conj()) / _outside(problem, parts)
+    found /= parts.level * parts.threshold
+    best = np.argsort(-found)[:_MOST_OVERLOOKED]
+    low, high = _OVERLOOKED
+    return best[(low < found[best]) & (found[best] < high)]
+
+
+def _outside(problem: Problem, parts: Split) -> Array:
+    """Each pilot's energy outside the span of the declared ones; inf if it has none."""
+    whole = energy(problem.A.T)
+    outside = whole - energy(problem.A.T @ parts.basis.conj())
+    return np.where(outside > 1e-6 * whole, outside, np.inf)
+
+
+def _misfit(problem: Problem, parts: Split) -> str | None:
+    if not parts.free or parts.level < _ROUNDING:
+        return None
+    port, symbol = _loud_port(parts), _loud_symbol(parts)
+    patterned, correlated = _is_patterned(problem, parts), _is_correlated(parts)
+    if not (patterned or correlated) and port is None and symbol is None:
+        return _level_note(problem, parts)
+    if suspect := _suspect(problem, parts):
+        return suspect
+    if port is not None and not _is_patterned(problem, parts, without=port):
+        return (
+            f"The noise is not white: port {port} (counting from 0) has far more than the others. "
+            "Check that port's gain and wiring, or leave it out."
+        )
+    if correlated:
+        return (
+            "The noise is not white: it is correlated from one symbol to the next. Check for a "
+            "narrowband interferer, a frequency offset or oversampling, or whiten Y and A alike."
+        )
+    if symbol is not None:
+        return (
+            f"The noise is not white: symbol {symbol} (counting from 0) has far more than the "
+            "others. Check for bursts of interference or clipping, and that A holds the pilots "
+            "that were sent."
+        )
+    return (
+        "The pilots do not explain Y: what the declared users leave is not white noise. "
+        f"{_PILOTS}; then look for interference, noise that the ports share, or too many users."
+    )
+
+
+def _unseen(parts: Split) -> float:
+    """The most that one undetected user adds to the remainder, as a share of its energy."""
+    noise = parts.remainder.shape[1] / 2  # at least this much of the threshold is met by noise
+    return (parts.threshold - noise) / parts.remainder.size
+
+
+def _is_patterned(problem: Problem, parts: Split, without: int | None = None) -> bool:
+    """John's test: the eigenvalues of the remainder's Gram matrix are too unequal for noise."""
+    left = parts.remainder if without is None else np.delete(parts.remainder, without, axis=1)
+    short, long = sorted((parts.free, left.shape[1]))
+    if short < 2:
+        return False
+    gram = left.conj().T @ left if len(left) > left.shape[1] else left @ left.conj().T
+    concentration = energy(gram).sum() / gram.trace().real ** 2
+    # In white noise, short² long (concentration - 1 / short) is about χ² with short² - 1 degrees.
+    chance = 2 * gammainccinv((short**2 - 1) / 2, FALSE_ALARM) / (short**2 * long)
+    missed = (1 + parts.n_faint) * (1 + parts.n_faint * _overlap(problem.array))
+    return bool(concentration > 1 / short + chance + missed * _unseen(parts) ** 2)
+
+
+@lru_cache(maxsize=8)
+def _overlap(array: LinearArray) -> float:
+    """How much more alike two users' channels are than independent ports would make them."""
+    correlation = np.sinc(2 * (array.positions[:, None] - array.positions))
+    return float(np.mean(correlation**2) - 1 / array.n_ports)
+
+
+def _is_correlated(parts: Split) -> bool:
+    """Whether successive symbols of the remainder are more alike than projection makes them."""
+    left, basis, size = parts.remainder, parts.basis, parts.free * parts.remainder.shape[1]
+    found = np.vdot(left[:-1], left[1:]) / (size * parts.level)
+    expected = -complex(np.vdot(basis[:-1], basis[1:])) / parts.free
+    chance = np.sqrt(-np.log(FALSE_ALARM) / size)
+    return bool(abs(found - expected) > chance + _CORRELATED + _unseen(parts))
+
+
+def _loud_port(parts: Split) -> int | None:
+    return _loudest(energy(parts.remainder.T) / (parts.free * parts.level), parts.free)
+
+
+def _loud_symbol(parts: Split) -> int | None:
+    n_ports = parts.remainder.shape[1]
+    kept = np.maximum(1 - energy(parts.basis), 1e-6)  # the share of its noise that a row keeps
+    return _loudest(energy(parts.remainder) / (kept * n_ports * parts.level), n_ports)
+
+
+def _loudest(powers: Array, samples: int) -> int | None:
+    """The largest of `powers`, each a mean of `samples` that should be 1, if it is far more."""
+    limit = _UNEVEN * gammainccinv(samples, FALSE_ALARM / powers.size) / samples
+    return int(powers.argmax()) if powers.max() > limit else None
+
+
+def _level_note(problem: Problem, parts: Split) -> str | None:
+    if problem.noise_var is None:
+        return None
+    size, ratio = parts.free * parts.remainder.shape[1], parts.level / problem.noise_var
+    # Faint users that were missed raise the level, and those that are really noise lower it.
+    margin = _WRONG_LEVEL * np.exp(min((1 + parts.n_faint) * _unseen(parts) / 2, 1.0))
+    if ratio > margin * gammainccinv(size, FALSE_ALARM) / size:
+        return (
+            f"The pilots do not explain Y down to noise_var: {ratio:.3g} times that is left. "
+            f"{_PILOTS}, and that noise_var is the variance of one complex entry of Y."
+        )
+    if ratio < gammaincinv(size, FALSE_ALARM) / size / margin:
+        return (
+            f"noise_var is {1 / ratio:.3g} times the noise that Y shows, so weak users and paths "
+            "may be lost. Check that it is a variance, in the units of Y, or leave it out."
+        )
+    return None
+
+
+def _suspect(problem: Problem, parts: Split) -> str | None:
+    """Name the remainder's strongest component, if it is a constant or an undeclared pilot."""
+    left, basis = parts.remainder, parts.basis
+    if parts.free < 4:  # anything matches in so few dimensions
+        return None
+    direction = np.linalg.svd(left, full_matrices=False)[0][:, 0]
+    constant = len(left) - np.linalg.norm(basis.sum(axis=0)) ** 2  # its energy outside the basis
+    if constant > 1e-6 and abs(direction.sum()) ** 2 > _ALIGNED * constant:
+        return DC_OFFSET
+    share = abs(direction.conj() @ problem.A) ** 2 / _outside(problem, parts)
+    by_chance = 1 - (FALSE_ALARM / share.size) ** (1 / (parts.free - 1))
+    if share.max() > max(_ALIGNED, by_chance):
+        return (
+            f"The declared users do not explain Y: what is left matches the pilot of user "
+            f"{share.argmax()} (counting from 0). Check n_active and noise_var, if you gave them."
+        )
+    return None

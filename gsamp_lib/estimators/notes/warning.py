@@ -1,0 +1,33 @@
+"""Raising notes as warnings, or holding them back."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# Not a warnings filter: those are shared by every thread, and a Dask worker runs several trials.
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
+class FitWarning(UserWarning):
+    """A result should not be trusted. The message is one of its `Result.notes`."""
+
+
+def announce(notes: tuple[str, ...]) -> None:
+    """Warn the caller of `estimate` of each note, unless they are being held back."""
+    if (held := _held.get()) is not None:
+        held.extend(notes)
+        return
+    for note in notes:
+        warnings.warn(note, FitWarning, stacklevel=3)
+
+
+@contextmanager
+def held_back() -> Iterator[list[str]]:
+    """Within this context, notes go to the list that it gives and raise no warning."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
