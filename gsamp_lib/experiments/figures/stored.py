@@ -28,7 +28,7 @@ from gsamp_lib.estimators.dispatch import SOLVERS
 from gsamp_lib.experiments.sweeps.agreement import differing, part_names
 from gsamp_lib.experiments.sweeps.checkpoint import CheckpointWarning
 from gsamp_lib.experiments.sweeps.dataset import disassemble, failures, plain
-from gsamp_lib.experiments.sweeps.driver import run_plan
+from gsamp_lib.experiments.sweeps.driver import run_plan, without_notes
 from gsamp_lib.experiments.sweeps.plan import Plan, Trials, make_plan
 from gsamp_lib.experiments.sweeps.storage import load_results, save_results
 from gsamp_lib.experiments.sweeps.trial import Part, Point, merge
@@ -66,8 +66,10 @@ def figure_sweep(
 
     One trial of every point is computed again, and a method that differs in any of them loses all
     of its stored trials. The attribute ``recomputed`` counts the trials a point that were computed.
+    There is no ``notes`` score, so that a change to the checks behind it outdates no trial.
     """
-    plan, mode, path = make_plan(*arguments, **options), stored_mode(), stored_path(name)
+    plan = without_notes(make_plan(*arguments, **options))
+    mode, path = stored_mode(), stored_path(name)
     known: Trials = {}
     if mode != "ignore" and path.exists():
         known = _matching(load_results(path), plan, same_code=mode == "refresh")
@@ -157,7 +159,8 @@ def _describe(point: Point) -> dict[str, Any]:
         for field in fields(point.scenario)
         if (value := getattr(point.scenario, field.name)) != field.default
     }
-    return plain({**vars(point), "scenario": scenario, "methods": None})
+    settings = {name: value for name, value in vars(point).items() if name != "count_notes"}
+    return plain({**settings, "scenario": scenario, "methods": None})
 
 
 def _store(results: xr.Dataset, path: Path) -> None:

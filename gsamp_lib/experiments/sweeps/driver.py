@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -83,7 +84,8 @@ def sweep(
         ``(*axes, bound, trial)``. A ratio has its denominator in ``<name>_weight``. ``error`` holds
         the message of a failed trial, and ``scenario.draw(seed)`` repeats its scene.
         ``diverged`` is 1 where a run's last iterate has ten times the error of its best. A callable
-        has that score only with `history`.
+        has that score only with `history`. ``notes`` counts a result's notes, which raise no
+        `FitWarning` here.
 
     Warns
     -----
@@ -104,7 +106,14 @@ def sweep(
         history=history,
         skip=skip,
     )
+    if "notes" in plan.axes:  # the name is taken
+        plan = without_notes(plan)
     return run_plan(plan, {}, workers, scheduler, checkpoint, progress)
+
+
+def without_notes(plan: Plan) -> Plan:
+    """`plan`, with no ``notes`` among its scores."""
+    return replace(plan, points=[replace(point, count_notes=False) for point in plan.points])
 
 
 def run_plan(

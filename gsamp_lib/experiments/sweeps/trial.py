@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gsamp_lib._threads import one_thread
+from gsamp_lib.estimators.notes import held_back
 from gsamp_lib.experiments.scores import Bounder, Scorer, Scores
 from gsamp_lib.experiments.scores.metrics import Ratio
 from gsamp_lib.experiments.sweeps.methods import Method
@@ -34,6 +35,7 @@ class Point:
     known_noise: bool
     known_n_active: bool
     history: bool
+    count_notes: bool = True
 
     @property
     def parts(self) -> list[Part]:
@@ -71,6 +73,7 @@ def trial_seed(seed: int, trial: int) -> int:
 
 
 @one_thread()  # so that the numbers do not depend on where the trial ran
+@held_back()  # a sweep counts notes, and does not print them
 def run_trial(point: Point, seed: int, nudge: float = 0.0) -> Record:
     """Draw the scene and score every method on it. A method that raises is recorded as failed.
 
@@ -90,11 +93,15 @@ def run_trial(point: Point, seed: int, nudge: float = 0.0) -> Record:
         watched = point.history or isinstance(method.solver, str)
         callback = partial(_track, scene, history) if watched else None
         try:
-            result = method.run(scene, told, point.options, callback)
+            with held_back() as raised:
+                result = method.run(scene, told, point.options, callback)
             record["estimator"][label] = _plain(point.score(scene, result))
         except Exception as error:
             record["errors"][label] = f"{type(error).__name__}: {error}"
             continue
+        if point.count_notes:  # bare channels carry none, so those raised on the way stand in
+            notes = raised if result.method == "callable" else result.notes
+            record["estimator"][label].setdefault("notes", [float(len(notes))])
         if watched:
             diverged = bool(history) and not history[-1] <= _DIVERGED * min(history)
             record["estimator"][label].setdefault("diverged", [float(diverged)])

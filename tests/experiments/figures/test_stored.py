@@ -54,7 +54,7 @@ def test_a_build_recomputes_one_trial_of_every_point_and_gets_the_whole_sweep(ru
     results, calls = run("require")
     assert calls == (2, 2)
     fresh = sweep(small, ["em-amp", "somp-ls"], AXES, trials=6, history=True)
-    xr.testing.assert_allclose(results, fresh, rtol=1e-6)
+    xr.testing.assert_allclose(results, fresh.drop_vars("notes"), rtol=1e-6)
     assert "6 stored trials. This build recomputed 1" in provenance([results])
     ignoring, calls = run("ignore")
     assert calls == (12, 12) and "all computed" in provenance([ignoring])
