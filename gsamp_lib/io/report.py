@@ -4,16 +4,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gsamp_lib.estimators import Result
+from gsamp_lib.estimators import Paths, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LISTED_USERS, _LISTED_PATHS = 12, 6
+_MARKS = {"maybe_two": "may be two", "mirrored": "or its mirror"}
 
 
 def summary(result: Result, base: int, noise_source: str) -> str:
-    """A few lines on the users, paths, noise and convergence. Users count from `base`."""
+    """A few lines on the users, paths, noise, convergence and notes. Users count from `base`."""
     users = " ".join(str(user + base) for user in result.active) or "none"
     outcome = "converged" if result.converged else "did NOT converge; this is its best iterate"
     lines = [
@@ -27,15 +28,23 @@ def summary(result: Result, base: int, noise_source: str) -> str:
             f"paths: {sum(p.angles.size for p in result.paths.values())}, as angle (power)"
         )
         for user, paths in list(result.paths.items())[:_LISTED_USERS]:
-            pairs = zip(np.rad2deg(paths.angles), _power_db(paths.gains), strict=True)
-            listed = [f"{angle:.1f} deg ({power:.1f} dB)" for angle, power in pairs]
+            listed = [_path(paths, index) for index in range(paths.angles.size)]
             listed[_LISTED_PATHS:] = ["..."] * (len(listed) > _LISTED_PATHS)
             lines.append(f"  user {user + base}: {', '.join(listed) or 'no distinct path'}")
         if len(result.paths) > _LISTED_USERS:
             lines.append(f"  and {len(result.paths) - _LISTED_USERS} more users")
     if result.ambiguous:
         lines.append("note: these ports alias, so each angle is one of several that fit equally")
+    lines += [f"note: {note}" for note in result.notes]
     return "\n".join(lines)
+
+
+def _path(paths: Paths, index: int) -> str:
+    details = [f"{_power_db(paths.gains[index]):.1f} dB"]
+    for name, words in _MARKS.items():
+        if (marks := getattr(paths, name)) is not None and marks[index]:
+            details.append(words)
+    return f"{np.rad2deg(paths.angles[index]):.1f} deg ({'; '.join(details)})"
 
 
 def plot_result(result: Result, base: int = 0) -> "Figure":

@@ -13,9 +13,10 @@ from gsamp_lib._files import PathLike, atomic_write
 from gsamp_lib.estimators import Paths, Result
 from gsamp_lib.model import LinearArray, checks
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _INDEX_BASE = {".npz": 0, ".mat": 1, ".nc": 0}
-_PATH_FIELDS = ("angles", "gains", "angle_std", "gain_std")
+_PATH_MARKS = ("maybe_two", "mirrored")  # stored as 0 or 1, which every format holds
+_PATH_FIELDS = ("angles", "gains", "angle_std", "gain_std", *_PATH_MARKS)
 _DIMENSIONS = {
     "channels": ("user", "port"),
     "activity": ("user",),
@@ -95,6 +96,7 @@ def _flatten(result: Result, base: int) -> dict[str, Any]:
         "converged": int(result.converged),
         "n_iter": result.n_iter,
         "ambiguous": int(result.ambiguous),
+        "notes": "\n".join(result.notes),
     } | {f"history_{name}": values for name, values in result.history.items()}
     if result.paths is not None:
         counts = [paths.angles.size for paths in result.paths.values()]
@@ -118,6 +120,7 @@ def _restore(fields: dict[str, Any]) -> Result:
         stored = {
             field: fields[f"path_{field}"] for field in _PATH_FIELDS if f"path_{field}" in fields
         }
+        stored |= {mark: stored[mark].astype(bool) for mark in _PATH_MARKS if mark in stored}
         owners = fields["path_user"] - base
         paths = {
             int(user): Paths(**{field: values[owners == user] for field, values in stored.items()})
@@ -137,4 +140,5 @@ def _restore(fields: dict[str, Any]) -> Result:
         history={
             k.removeprefix("history_"): v for k, v in fields.items() if k.startswith("history_")
         },
+        notes=tuple("".join(fields.get("notes", ())).splitlines()),
     )

@@ -39,6 +39,6 @@ def test_a_failed_write_leaves_the_old_file(small, tmp_path, monkeypatch):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    np.savez(tmp_path / "r.npz", format_version=2, channels=[[1]])
+    np.savez(tmp_path / "r.npz", format_version=3, channels=[[1]])
     with pytest.raises(ValueError, match="newer"):
         load_result(tmp_path / "r.npz")
