@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,7 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument
     add("file", type=Path, help=".mat, .npz or .h5 with Y and A; or .npy or text with Y")
     add("pilots", type=Path, nargs="?", help="the file with A, if the first has none")
+    add("--snapshot", action="store_true", help="the file is one user's vector, with no pilots")
     add("-o", "--output", type=Path, help="write .npz or .nc (users from 0), or .mat (from 1)")
     add("-f", "--force", "--overwrite", action="store_true", help="replace existing files")
     add("--plot", nargs="?", const="", metavar="FILE", help="draw activity and paths")
@@ -68,10 +70,14 @@ def add_command(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
+    from gsamp_lib.estimators import FitWarning
     from gsamp_lib.estimators.dispatch import check_options, estimate
     from gsamp_lib.io import load_capture, report, results
+    from gsamp_lib.io.capture import load_snapshot
     from gsamp_lib.model import checks
 
+    if args.snapshot and (args.pilots or args.a_name):
+        raise ValueError(f"--snapshot: expected no pilots, got {args.pilots or args.a_name}")
     if args.n_active is not None:
         args.n_active = checks.integer("--n-active", args.n_active, 0)
     options = _options(args)
@@ -82,10 +88,19 @@ def _run(args: argparse.Namespace) -> None:
 
     names = {name: getattr(args, name) for name in ("y_name", "a_name", "noise_name")}
     read_noise = args.noise_var is None and not args.learn_noise
-    capture = load_capture(args.file, args.pilots, read_noise=read_noise, **names)
+    if args.snapshot:
+        capture = load_snapshot(
+            args.file, y_name=args.y_name, noise_name=args.noise_name, read_noise=read_noise
+        )
+    else:
+        capture = load_capture(args.file, args.pilots, read_noise=read_noise, **names)
     noise_var = capture.noise_var if read_noise else args.noise_var
     array = _array(args, capture.Y.shape[1])
-    result = estimate(capture.Y, capture.A, array, args.method, noise_var, args.n_active, **options)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FitWarning)  # the summary prints the notes
+        result = estimate(
+            capture.Y, capture.A, array, args.method, noise_var, args.n_active, **options
+        )
 
     source = "learned" if noise_var is None else "from the file" if read_noise else "as given"
     if args.output is not None:

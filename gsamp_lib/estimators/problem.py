@@ -39,7 +39,7 @@ class Problem:
         """Validate the arguments of `estimate`, and copy them."""
         if not isinstance(array, LinearArray):
             raise ValueError(f"array: expected a LinearArray, got {type(array).__name__}")
-        Y, A = checks.finite_array("Y", Y, 2), checks.pilot_matrix("A", A)
+        Y, A = _snapshot(Y, array) if A is None else _capture(Y, A)
         _check_shapes(Y, A, array)
         if n_active is not None:
             n_active = checks.integer("n_active", n_active, 0, A.shape[1])
@@ -98,6 +98,28 @@ def _rms(matrix: Array) -> float:
     if 1e-100 < peak < 1e100:
         return float(np.sqrt(parts @ parts / matrix.size))
     return float(peak * _rms(matrix / peak))  # the squares would leave the range of a double
+
+
+def _snapshot(h: Any, array: LinearArray) -> tuple[Array, Array]:
+    """One user's samples as Y, with the single pilot symbol 1."""
+    h, n = checks.finite_array("Y", h), array.n_ports
+    if h.shape not in ((n,), (1, n), (n, 1)):
+        raise ValueError(
+            f"Y: expected one snapshot, a vector of {n} samples, one per port, as A is None; "
+            f"got shape {h.shape}"
+            + ("; a matrix needs its pilots A" if h.squeeze().ndim > 1 else "")
+        )
+    return h.reshape(1, n), np.ones((1, 1), complex)
+
+
+def _capture(Y: Any, A: Any) -> tuple[Array, Array]:
+    try:
+        Y = checks.finite_array("Y", Y, 2)
+    except ValueError as error:
+        if checks.finite_array("Y", Y).ndim != 1:
+            raise
+        raise ValueError(f"{error}; for one user's snapshot, pass None as A") from None
+    return Y, checks.pilot_matrix("A", A)
 
 
 def _check_shapes(Y: Array, A: Array, array: LinearArray) -> None:

@@ -17,6 +17,8 @@ from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 
 _SINGLE = (".npy", ".csv", ".tsv", ".txt", ".dat")
+_SNAPSHOT_HINT = "add --snapshot if it is one user's snapshot"
+_NOISE_NAMES = ("psi", "noise_var")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
@@ -64,14 +66,38 @@ def load_capture(
         raise ValueError(f"expected the file of Y first, got {first}; swap the two files")
     with _reading(first):
         if pilots is None and first.suffix.lower() in _SINGLE:
-            raise FileProblem("it can hold only Y; name the file of the pilots A after it")
+            raise FileProblem(
+                f"it can hold only Y; name the file of the pilots A after it, or {_SNAPSHOT_HINT}"
+            )
         variables = _variables(first, y_name or "Y")
+        if pilots is None and a_name is None and _is_lone_vector(variables):
+            raise FileProblem(f"it has one vector and no variable A; {_SNAPSHOT_HINT}")
         Y = checks.finite_array("Y", _pick(variables, "Y", y_name), 2)
         noise_var = _noise(variables, noise_name) if read_noise else None
     with _reading(second):
         variables = variables if pilots is None else _variables(second, a_name or "A")
         A = checks.pilot_matrix("A", _pick(variables, "A", a_name))
     return Capture(Y, A, noise_var)
+
+
+def load_snapshot(
+    path: PathLike,
+    *,
+    y_name: str | None = None,
+    noise_name: str | None = None,
+    read_noise: bool = True,
+) -> Capture:
+    """One user's samples as a one-row Y with the pilot 1: the file's one array, or Y, or h."""
+    with _reading(Path(path)):
+        variables = _variables(Path(path), y_name or "Y")
+        if y_name is None and not _matches(variables, ["Y"]):
+            names = _matches(variables, ["h"]) or _besides_noise(variables, noise_name)
+            y_name = names[0] if len(names) == 1 else None
+        h = checks.finite_array("Y", _pick(variables, "Y", y_name))
+        if h.squeeze().ndim > 1:
+            raise FileProblem(f"--snapshot expects one row or column, got shape {h.shape}")
+        noise_var = _noise(variables, noise_name) if read_noise else None
+    return Capture(h.reshape(1, -1), np.ones((1, 1), complex), noise_var)
 
 
 def load_vector(path: PathLike, name: str) -> Array:
@@ -127,6 +153,18 @@ def _matches(variables: Variables, names: Sequence[str]) -> list[str]:
     return [key for key in variables if f".{key.lower()}".endswith(endings)]
 
 
+def _besides_noise(variables: Variables, noise_name: str | None = None) -> list[str]:
+    noise = _matches(variables, [noise_name] if noise_name else _NOISE_NAMES)
+    return [name for name in variables if name not in noise]
+
+
+def _is_lone_vector(variables: Variables) -> bool:
+    names = _besides_noise(variables)
+    if len(names) != 1 or _matches(variables, ["A", "*"]):
+        return False
+    return variables[names[0]]().squeeze().ndim == 1
+
+
 def _pick(variables: Variables, role: str, chosen: str | None) -> Array:
     found = [chosen] if chosen in variables else _matches(variables, [chosen or role])
     if len(found) == 1:
@@ -144,7 +182,7 @@ def _noise(variables: Variables, chosen: str | None) -> float | None:
     if chosen is not None:
         values = {chosen: _pick(variables, "noise", chosen)}
     else:
-        values = {name: variables[name]() for name in _matches(variables, ["psi", "noise_var"])}
+        values = {name: variables[name]() for name in _matches(variables, _NOISE_NAMES)}
     numbers = set()
     for name, value in values.items():
         if value.size > 1:
