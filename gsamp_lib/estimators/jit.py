@@ -1,11 +1,13 @@
 """One Numba configuration for every kernel, and a cache that cannot go stale."""
 
+import multiprocessing
+import os
+import sys
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 
 from gsamp_lib._fingerprint import fingerprint
 
@@ -14,12 +16,16 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Reordering sums lets loops vectorise. NaN and inf keep their meaning, so divergence is seen.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 
+_announced: list[str] = []  # what this process has said about compiling
+
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, and keep the machine code on disk where that is possible."""
     compiled = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder to cache in
+    try:
         compiled._cache = _Cache(function)
+    except RuntimeError:  # no folder to cache in
+        compiled._cache = _NoCache()
     return cast(F, compiled)
 
 
@@ -47,7 +53,28 @@ class _Cache(FunctionCache):
         stamp = self._impl.locator.get_source_stamp()
         # Numba always tries to load before it compiles and saves, and holds a lock throughout.
         self._cache_file = IndexDataCacheFile(self._cache_path, name, stamp)
-        return super().load_overload(sig, target_context)
+        loaded = super().load_overload(sig, target_context)
+        if loaded is None:
+            _announce("later runs will reuse them")
+        return loaded
+
+
+class _NoCache(NullCache):
+    """Keeps nothing, so every process compiles."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        _announce("set NUMBA_CACHE_DIR to a writable folder to keep them")
+
+
+def _announce(outlook: str) -> None:
+    """Explain the wait, if a person is watching."""
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    watched = in_notebook or getattr(sys.stderr, "isatty", bool)()
+    in_worker = multiprocessing.current_process().name != "MainProcess"
+    if watched and not in_worker and os.environ.get("GSAMP_PROGRESS") != "0" and not _announced:
+        _announced.append(outlook)
+        message = f"gsamp: compiling kernels, which can take half a minute; {outlook}"
+        print(message, file=sys.stderr, flush=True)
 
 
 def _layout(kind: Any) -> list[Any]:
