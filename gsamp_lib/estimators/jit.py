@@ -21,7 +21,8 @@ _announced: list[str] = []  # what this process has said about compiling
 
 def kernel(function: F) -> F:
     """Compile `function` on first use, and keep the machine code on disk where that is possible."""
-    compiled = numba.njit(**_OPTIONS, no_cfunc_wrapper=True)(function)  # C never calls a kernel
+    options: dict[str, Any] = {"no_cfunc_wrapper": True}  # C never calls a kernel
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     try:
         compiled._cache = _Cache(function)
     except RuntimeError:  # no folder to cache in
