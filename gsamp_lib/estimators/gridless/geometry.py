@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.constants import MAX_SCAN, MISLEADING_SIDELOBE, OVERSAMPLING
 from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
-
-_OVERSAMPLING = 4  # scan points per beamwidth
-_MAX_SCAN = 2**24
 
 
 class Geometry(NamedTuple):
@@ -36,18 +34,18 @@ def make_geometry(array: LinearArray, angle_range: tuple[float, float]) -> Geome
     periodic = bool(array.alias_period <= (high - low) * (1 + 1e-9))
     if periodic:
         low, high = (low + high) / 2 + np.array([-0.5, 0.5]) * array.alias_period
-    size = 8 * int(_OVERSAMPLING * (high - low) * array.aperture / 8 + 1)
-    if size * array.n_ports > _MAX_SCAN:
+    size = 8 * int(OVERSAMPLING * (high - low) * array.aperture / 8 + 1)
+    if size * array.n_ports > MAX_SCAN:
         raise ValueError(
             f"array: expected N_o × aperture × range of cos(angle) below "
-            f"{_MAX_SCAN // _OVERSAMPLING}, got {size * array.n_ports // _OVERSAMPLING}; "
+            f"{MAX_SCAN // OVERSAMPLING}, got {size * array.n_ports // OVERSAMPLING}; "
             "check that positions are in wavelengths, or narrow angle_range"
         )
     cosines = np.linspace(low, high, size, endpoint=not periodic)
     phases = np.outer(slopes, cosines)
     adjoint = np.array([np.cos(phases), -np.sin(phases)]) / np.sqrt(array.n_ports)
     cells = max((high - low) * slopes.std() / np.sqrt(np.pi), 1.0)
-    sparse = not even and array.peak_sidelobe(angle_range) > 0.3
+    sparse = not even and array.peak_sidelobe(angle_range) > MISLEADING_SIDELOBE
     step = float(steps.mean()) if even else 0.0
     return Geometry(
         slopes, step, float(low), float(high), periodic, cosines, adjoint, float(cells), sparse

@@ -3,19 +3,26 @@
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from gsamp_lib.estimators.gridless.constants import (
+    CALIBRATED,
+    CALIBRATIONS,
+    CALM,
+    DYNAMIC_RANGE,
+    FALLING,
+    FIRST_NOISE,
+    LEAST_NOISE_SHARE,
+    NOISE_DROP,
+    STALLED,
+)
 from gsamp_lib.estimators.gridless.state import Beliefs, View
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
-
-CALM = 1.25  # `caution` up to this is within the scatter of white noise
-_FALLING, _STALLED = 3.0, 0.1  # squared change in X over its estimated squared error
-_DYNAMIC_RANGE = 1e-10  # the least variance in a covariance, over its largest
 
 
 def whitener(covariance: Array, floor: float) -> Array:
     """The inverse Cholesky factor of ``covariance + floor I``, from its lower triangle."""
     diagonal = np.einsum("ii->i", covariance)
-    diagonal += max(floor, _DYNAMIC_RANGE * diagonal.real.max())
+    diagonal += max(floor, DYNAMIC_RANGE * diagonal.real.max())
     return lapack.ztrtri(lapack.zpotrf(covariance, lower=1)[0], lower=1, overwrite_c=1)[0]
 
 
@@ -65,8 +72,8 @@ class LinearStep:
         self.pilots.T.view(float)[...] *= 1 / self.norms[:, None]
         self.coarse_pilots = self.pilots.astype(np.complex64)
         self.learn_noise = noise_var is None
-        self.noise_var = 0.01 if noise_var is None else noise_var
-        self.background = max(1 - self.noise_var, 0.01 * self.noise_var)
+        self.noise_var = FIRST_NOISE if noise_var is None else noise_var
+        self.background = max(1 - self.noise_var, FIRST_NOISE * self.noise_var)
         self.share = pilots.shape[0] / pilots.shape[1]  # one user's variance per unit of background
         self.colour = blas.zherk(self.share, self.pilots, lower=1)
         self.level = self.surprise = self.max_caution = np.inf
@@ -77,7 +84,7 @@ class LinearStep:
         listed = np.flatnonzero(beliefs.sent_var)
         pilots, variances = self.pilots[:, listed], beliefs.sent_var[listed]
         residual = self.Y - pilots @ beliefs.sent[listed]
-        for attempts_left in range(3 if calibrate else 0, -1, -1):
+        for attempts_left in range(CALIBRATIONS if calibrate else 0, -1, -1):
             covariance = weighted_gram(pilots, np.maximum(variances - self._idle_var, 0))
             covariance += self.background * self.colour
             self.factor = whitener(covariance, self.noise_var)
@@ -117,17 +124,17 @@ class LinearStep:
     def prepare(self, beliefs: Beliefs, change: float) -> None:
         """Set where the next calibration starts, given how much the last round changed X."""
         unlisted = beliefs.var[beliefs.sent_var == 0].sum() / len(self.Y)
-        falling = change > _FALLING
+        falling = change > FALLING
         if falling and np.count_nonzero(beliefs.sent_var) < len(self.Y):
             # The listed pilots leave a null space, which shows the floor at once from below.
             self.background = unlisted
             if self.learn_noise:
-                self.noise_var = max(1e-3 * self.noise_var, NOISE_FLOOR)
+                self.noise_var = max(NOISE_DROP * self.noise_var, NOISE_FLOOR)
         else:
             self.background = unlisted if self.learn_noise else max(unlisted, self.background / 2)
         if falling:
             self.max_caution = np.inf
-        elif change < _STALLED:  # what stands out now is users that caution itself is hiding
+        elif change < STALLED:  # what stands out now is users that caution itself is hiding
             self.max_caution = max(self.caution / 2, CALM)
 
     @property
@@ -139,9 +146,9 @@ class LinearStep:
         before = self.noise_var + self.background
         floor, noise_var = before * excess, self.noise_var
         if self.learn_noise:
-            noise_var = max(floor - self.background, 0.1 * floor, NOISE_FLOOR)
+            noise_var = max(floor - self.background, LEAST_NOISE_SHARE * floor, NOISE_FLOOR)
         background = max(floor - noise_var, 0.0)
-        if abs(np.log((noise_var + background) / before)) < 0.03:
+        if abs(np.log((noise_var + background) / before)) < CALIBRATED:
             return False
         self.noise_var, self.background = noise_var, background
         return True

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.constants import PATH_COST_NATS
 from gsamp_lib.estimators.gridless.geometry import Geometry
 from gsamp_lib.estimators.gridless.linear import LinearStep
 from gsamp_lib.estimators.gridless.state import Beliefs
@@ -26,7 +27,9 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
     chunks = np.array_split(rows, min(K * adjoint.shape[1] // _CHUNK + 1, K))
     peak = np.concatenate([np.abs(adjoint.T @ chunk.T).max(axis=0) for chunk in chunks]) ** 2
     level = np.maximum(energy(rows) / n_ports, 1)
-    promise = np.logaddexp(peak - np.log(geometry.cells) - 2, n_ports * (level - 1 - np.log(level)))
+    promise = np.logaddexp(
+        peak - np.log(geometry.cells) - PATH_COST_NATS, n_ports * (level - 1 - np.log(level))
+    )
     promise[listed] = np.inf
     order = np.argsort(-promise, kind="stable")
     users, rest = np.split(order, [listed.sum() + G])

@@ -7,6 +7,13 @@ spatially whitened data is not misled, so it names the first users instead.
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.constants import (
+    ABOVE_NOISE,
+    FEW_DIRECTIONS,
+    START_PRUNED,
+    START_SETTLED,
+    START_STEPS,
+)
 from gsamp_lib.estimators.gridless.linear import (
     LinearStep,
     small_gram,
@@ -17,38 +24,35 @@ from gsamp_lib.estimators.gridless.linear import (
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 
-_FEW_DIRECTIONS = 5
-_MAX_STEPS = 40
-
 
 def prepare_start(linear: LinearStep, beliefs: Beliefs) -> int:
     """List the first users if Y calls for it. Returns how many spatial directions are in use."""
     Y, pilots = linear.Y, linear.pilots
     (G, N), K = Y.shape, pilots.shape[1]
     gram = small_gram(Y)
-    if np.trace(gram).real ** 2 > min(_FEW_DIRECTIONS, len(gram) / 2) * energy(gram).sum():
+    if np.trace(gram).real ** 2 > min(FEW_DIRECTIONS, len(gram) / 2) * energy(gram).sum():
         return N
     left, values, _ = np.linalg.svd(Y, full_matrices=False)
     powers = values**2 / G
     if linear.learn_noise:
         least = powers[-max(powers.size // 4, 1) :].mean()
         linear.noise_var = max(least * (1 if powers.size >= 8 else 0.1), NOISE_FLOOR)
-    edge = 4 * linear.noise_var * (1 + np.sqrt(N / G)) ** 2
+    edge = ABOVE_NOISE * linear.noise_var * (1 + np.sqrt(N / G)) ** 2
     signal = powers > max(min(edge, powers[0] / 2), 1e-6 * powers[0])
     data = left[:, signal] * np.sqrt(G)
     noise_var = max(np.mean(linear.noise_var / powers[signal]), 1e-6)
 
     users, variances = np.arange(K), np.full(K, G / K)
-    for _ in range(_MAX_STEPS):
+    for _ in range(START_STEPS):
         factor = whitener(weighted_gram(pilots[:, users], variances), noise_var)
         whitened = whiten(factor, pilots[:, users])
         precision = energy(whitened)
         growth = energy(whitened.conj() @ (factor @ data)) / (data.shape[1] * precision)
         variances = variances * growth  # MacKay's fixed-point update
         weight = variances * precision
-        kept = weight > 1e-3
+        kept = weight > START_PRUNED
         users, variances, whitened, weight = (a[kept] for a in (users, variances, whitened, weight))
-        if np.max(np.abs(growth[kept] - 1) * weight, initial=0) < 0.01:
+        if np.max(np.abs(growth[kept] - 1) * weight, initial=0) < START_SETTLED:
             break
     power = energy(variances[:, None] * (whitened.conj() @ (factor @ Y))) / N
     beliefs.sent_var[users[weight > 0.5]] = power[weight > 0.5]

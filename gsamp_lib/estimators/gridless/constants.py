@@ -1,0 +1,67 @@
+"""Every tuned number in ``gridless``, by the file that uses it.
+
+Rows are scaled to unit noise variance in the kernels, so energies there are in noise variances and
+evidence is in nats. The values were set on the accuracy benchmark, and none is delicate.
+"""
+
+# The model: evidence.py
+OCCAM = 1.5  # complex unknowns in a path: a gain, and half for its angle
+FAINTEST_SPAN = 100.0  # a power's prior spans at least this ratio, however weak the row
+FEWEST_FREE = 0.5  # samples left to the residual when the paths would use them all
+NEGLIGIBLE_NATS = 15.0  # a fit this far below the best has no weight
+PATH_DECAY = 0.75  # before any user is found, each further path is this much less likely
+PRIOR_USERS = 5.0  # the weight of that guess, in users
+UNSEEN_USERS = 0.005  # how many users are expected of a kind of which none has been found
+UNVOUCHED_USERS = 2.0  # left out of the count, so that false alarms cannot vouch for themselves
+MAX_ACTIVITY = 0.9  # the prior never takes a user for granted
+SURE = 0.9  # a user this likely to be active teaches the prior
+FAINT_SHARE = 0.1  # a channel with this share of the weak users' energy is of an unseen kind
+
+# The scan: geometry.py
+OVERSAMPLING = 4  # scan points per beamwidth
+MAX_SCAN = 2**24  # entries in the table of steering vectors
+MISLEADING_SIDELOBE = 0.3  # above it, a greedy search needs restarts
+
+# Moving paths: fitting.py
+MAX_STEPS = 12
+SETTLED_NATS = 0.01  # a refinement stops when it expects to gain less than this
+LEAST_DAMPING, FIRST_DAMPING = 1e-13, 1e-3  # Levenberg-Marquardt's, before and after a bad step
+DAMPING_DOWN, DAMPING_UP = 10.0, 30.0  # its factors after a good step and a bad one
+
+# Adding and dropping paths: search.py
+BETTER_NATS = 0.1  # a fit replaces another only by this margin, so that rounding cannot decide
+NOISE_PEAK = 1.5  # a peak within this of ln(cells) is as noise makes them, and is not refined
+LEAST_SHRINKAGE = 0.3  # of a new path's gain
+LOOKAHEAD = 2  # paths tried beyond the best count while the residual is more than noise
+EXCESS_SIGMAS = 3.0  # by which a residual must exceed noise to be more than noise
+DROPPABLE = 30.0  # a path whose removal would cost more energy than this is not questioned
+RESTARTS, RESTART_PATHS = 8, 4  # on irregular ports: tries from lower peaks, and paths in each
+RESTART_SNR = 4.0  # a row weaker than this per port gets none
+
+# Passing messages: sweep.py, rounds.py
+CANCELLED = 0.01  # a user this likely to be active is subtracted before the next is looked at
+MAX_DIVERGENCE = 0.9  # the share of its input that a denoiser is taken to keep, at most
+LISTED = 0.002  # a user whose message variance is below this share of τ joins the background
+RESCAN = 1.3  # every user is examined again when τ has fallen by this factor,
+RESCAN_EVERY, UNSETTLED = 4, 10.0  # and every so many rounds while the change is this many `tol`
+SLOW, STEADY_NATS = 0.8, 0.01  # a round that keeps this much change and gains this little is slow,
+SLOWER, LEAST_STEP = 0.7, 0.2  # and shortens the step by this factor, down to this
+RELAPSE_NATS = 1.0  # settling this much per sample worse than an earlier round is a failure
+
+# The linear step: linear.py
+FIRST_NOISE = 0.01  # of the power of Y, when the noise is learned from below
+CALM = 1.25  # `caution` up to this is within the scatter of white noise
+FALLING, STALLED = 3.0, 0.1  # squared change in X over its estimated squared error
+NOISE_DROP = 1e-3  # while the error is falling, the noise is sought from this far below
+LEAST_NOISE_SHARE = 0.1  # of the floor, the rest being unlisted users
+CALIBRATIONS, CALIBRATED = 3, 0.03  # tries at the floor, and the relative change that ends them
+DYNAMIC_RANGE = 1e-10  # the least variance in a covariance, over its largest
+
+# Who is examined: shortlist.py
+PATH_COST_NATS = 2.0  # roughly what a faint path pays, beyond the choice of its angle
+
+# Data that fill few directions: start.py
+FEW_DIRECTIONS = 5.0  # fewer effective spatial directions than this call for the safer start
+ABOVE_NOISE = 4.0  # a direction counts if it is this many times the strongest of white noise
+START_STEPS, START_SETTLED = 40, 0.01  # of sparse Bayesian learning
+START_PRUNED = 1e-3  # a user with less of its own pilot's precision than this is dropped

@@ -1,0 +1,33 @@
+"""Empirical Bayes: expect as many users, as strong and with as many paths, as were found."""
+
+import numpy as np
+from scipy.special import gammaln, logit
+
+from gsamp_lib.estimators.gridless.constants import (
+    FAINT_SHARE,
+    MAX_ACTIVITY,
+    PATH_DECAY,
+    PRIOR_USERS,
+    SURE,
+    UNSEEN_USERS,
+    UNVOUCHED_USERS,
+)
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior
+from gsamp_lib.estimators.problem import energy
+from gsamp_lib.model.checks import Array
+
+
+def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) -> Prior:
+    """The next prior, from `beliefs` and the `tally` of models that the sure users chose."""
+    if n_found is None:
+        n_found = max(beliefs.activity[beliefs.activity > 0.5].sum() - UNVOUCHED_USERS, 0.0)
+    n_users, counts = beliefs.activity.size, np.arange(len(tally))
+    broad = np.outer(PATH_DECAY**counts, [1.0, 1.0])
+    broad[0, 0] = 1e-12  # no path and no diffuse energy is an idle user
+    shares = tally + PRIOR_USERS * broad / broad.sum()
+    models = np.log(shares / shares.sum()) + gammaln(counts + 1)[:, None]  # paths have no order
+    found = np.sort(energy(beliefs.mean[beliefs.activity > SURE]))
+    # The third weakest of many, in case the weakest are false alarms.
+    faint = FAINT_SHARE * found[min(found.size // 10, 2)] if found.size else 0.0
+    log_odds = logit(min((n_found + UNSEEN_USERS) / n_users, MAX_ACTIVITY))
+    return Prior(models, float(log_odds), float(faint), float(logit(UNSEEN_USERS / n_users)))

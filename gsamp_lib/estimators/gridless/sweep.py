@@ -1,0 +1,93 @@
+"""One pass of the denoiser over the users, each seeing what those before it have left."""
+
+import math
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.constants import CANCELLED, SURE
+from gsamp_lib.estimators.gridless.evidence import average, best_count, prior_span
+from gsamp_lib.estimators.gridless.fits import Fits, power_of, scratch_slot
+from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.search import search
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
+from gsamp_lib.estimators.jit import inner_kernel, kernel
+from gsamp_lib.model.checks import Array
+
+
+@inner_kernel
+def _match(pilot: Array, residual: Array, port: int) -> complex:
+    """The pilot's inner product with one port of the residual."""
+    re = im = 0.0
+    for i in range(pilot.size):
+        z = residual[port, i]
+        re += pilot[i].real * z.real + pilot[i].imag * z.imag
+        im += pilot[i].real * z.imag - pilot[i].imag * z.real
+    return complex(re, im)
+
+
+@kernel
+def sweep(
+    geometry: Geometry,
+    fits: Fits,
+    view: View,
+    belief: Beliefs,
+    prior: Prior,
+    order: Array,
+    damping: float,
+) -> Array:
+    """Denoise the rows of `view` one after another, updating `belief` and the residual in place.
+
+    Each user sees what the users before it have left, so a strong user's interference is gone
+    before an idle one can mistake it for a path. Returns how often each model was chosen, in the
+    layout of ``prior.models``.
+    """
+    size, residual = view.residual.shape[0], view.residual
+    scratch = scratch_slot(fits)
+    row, rejected = np.empty(size, np.complex128), np.empty(size, np.complex128)
+    weights, tally = np.empty_like(prior.models), np.zeros_like(prior.models)
+    for k in order:
+        user, pilot, scale = view.users[k], view.pilots[k], math.sqrt(view.noise[k])
+        total = 0.0
+        for n in range(size):
+            seen = belief.sent[user, n] + _match(pilot, residual, n) * (1 / view.precision[k])
+            row[n] = seen * (1 / scale)
+            total += power_of(row[n])
+        count = belief.counts[user]
+        for i in range(count):
+            fits.cosines[scratch, i] = belief.cosines[user, i]
+            fits.gains[scratch, i] = belief.gains[user, i] * (1 / scale)
+        search(geometry, fits, row, count, prior.models, prior_span(total))
+        evidence, variance = average(fits, weights, rejected)
+
+        power = 0.0
+        for n in range(size):
+            power += power_of(row[n] - rejected[n])
+        faint = power * view.noise[k] < prior.faint_energy
+        log_odds = evidence + total + (prior.faint_log_odds if faint else prior.log_odds)
+        active = 1 / (1 + math.exp(-max(log_odds, -200.0)))
+        belief.evidence[user], belief.activity[user] = evidence + total, active
+        belief.var[user] = active * (variance + (1 - active) * power / size) * view.noise[k]
+        belief.noise[user] = view.noise[k]
+        for n in range(size):
+            mean = active * (row[n] - rejected[n])
+            belief.mean[user, n] = mean * scale
+            belief.pull[user, n] = (row[n] - mean) * (1 / scale)
+            if active > CANCELLED or belief.sent_var[user] > 0:
+                message = belief.mean[user, n] - belief.sent_var[user] * belief.pull[user, n]
+                step = damping * (message - belief.sent[user, n])
+                for i in range(pilot.size):
+                    residual[n, i] -= pilot[i] * step
+
+        best = best_count(fits)
+        belief.counts[user] = best if evidence + total > 0 else 0
+        for i in range(best):
+            belief.cosines[user, i] = fits.cosines[best, i]
+            belief.gains[user, i] = fits.gains[best, i] * scale
+        belief.level[user] = (
+            fits.level[best] if fits.evidence[best, 1] > fits.evidence[best, 0] else 1.0
+        )
+        if active > SURE:
+            for count in range(len(tally)):
+                tally[count, 0] += weights[count, 0]
+                tally[count, 1] += weights[count, 1]
+    return tally
