@@ -16,7 +16,7 @@ from gsamp_lib.estimators.gridless import gridless
 from gsamp_lib.estimators.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.notes import announce, diagnose
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
-from gsamp_lib.estimators.result import Paths, Result
+from gsamp_lib.estimators.result import NO_PATHS, Paths, Result
 from gsamp_lib.estimators.somp_ls import somp_ls
 from gsamp_lib.model import LinearArray, checks
 
@@ -32,14 +32,6 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
 METHODS = tuple(SOLVERS)
 GEOMETRIC = ("gridless", "gs-em-amp", "angle-codebook", "amp-angular")
 
-_NO_PATHS = Paths(
-    np.zeros(0),
-    np.zeros(0, complex),
-    np.zeros(0),
-    np.zeros(0),
-    np.zeros(0, bool),
-    np.zeros(0, bool),
-)
 _is_ambiguous = lru_cache(maxsize=32)(LinearArray.is_ambiguous)
 
 
@@ -96,7 +88,7 @@ def estimate(
     power = problem.y_scale * problem.y_scale
     paths = None
     if method in GEOMETRIC:
-        found = solution.paths_of(active) if solution.paths_of else [_NO_PATHS] * active.size
+        found = solution.paths_of(active) if solution.paths_of else [NO_PATHS] * active.size
         paths = {int(k): _sorted(p, problem.x_scale) for k, p in zip(active, found, strict=True)}
     settings = _defaults(SOLVERS[method]) | options
     notes = diagnose(problem, solution, active, method, settings, method in GEOMETRIC)

@@ -41,6 +41,16 @@ class Paths:
     mirrored: Array | None = None
 
 
+NO_PATHS = Paths(
+    np.zeros(0),
+    np.zeros(0, complex),
+    np.zeros(0),
+    np.zeros(0),
+    np.zeros(0, bool),
+    np.zeros(0, bool),
+)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """The outcome of `estimate`.

@@ -1,7 +1,7 @@
 """Every tuned number in ``gridless``, by the file that uses it.
 
 Rows are scaled to unit noise variance in the kernels, so energies there are in noise variances and
-evidence is in nats. The values were set on the accuracy benchmark, and none is delicate.
+evidence is in nats. The values were set on the accuracy benchmark.
 """
 
 # The model: evidence.py
@@ -63,5 +63,37 @@ PATH_COST_NATS = 2.0  # roughly what a faint path pays, beyond the choice of its
 # Data that fill few directions: start.py
 FEW_DIRECTIONS = 5.0  # fewer effective spatial directions than this call for the safer start
 ABOVE_NOISE = 4.0  # a direction counts if it is this many times the strongest of white noise
+CROWDED = 2.0  # users per direction beyond which their interference has no room of its own
 START_STEPS, START_SETTLED = 40, 0.01  # of sparse Bayesian learning
 START_PRUNED = 1e-3  # a user with less of its own pilot's precision than this is dropped
+
+# Pilots that add nothing: reduction.py
+SAME_PILOT = 1e-3  # the sine of the angle between two pilots that are one; it allows for rounding
+ENOUGH_SAMPLES = 256  # of noise alone, which give its variance to 6 %
+
+# Learning the noise from above: noise.py
+SATURATED = 0.5  # more users than this per pilot symbol may have taken the noise with them
+HIDDEN_PATHS = 0.6  # the start allows for paths that were missed: this share of what is left
+HEADROOM = 3.0  # the noise is at most this many times what the users found leave outside them
+DIFFUSE_CHARGE = 1.0  # nats a port, while the noise is sought: only strong diffuse energy pays it
+NOISE_RUNS, NOISE_SETTLED = 8, 0.05  # runs at most, and the relative change that ends them
+MOSTLY_DIFFUSE = 0.5  # diffuse users per pilot symbol beyond which the noise is in doubt
+
+# Judging a run: attempts.py
+USER_COST = 2.0  # times ln K: what a choice of user can gain from noise, in judging between runs
+OVERLOADED = (
+    0.6  # with more users than symbols, a fit with this many unknowns a sample is not unique
+)
+
+# Channels that are alike: shared.py
+BAND_RATIO = 10.0  # directions within this ratio of power share one variance
+SHARED_STEPS = 60
+FIRST_NOISE_SHARE = 0.9  # of the median direction's power: the noise is learned from above,
+NOISE_ROOM = 0.8  # and only once the users left are fewer than this share of the symbols
+SPARSITY, SPARSITY_RAMP = 0.15, 15  # a charge on each user, in unknowns, and the steps to reach it
+
+# Marks on paths: report.py
+SPLIT_CHI2 = 11.3  # noise alone passes it for one path in a hundred (three degrees of freedom)
+MIRROR_SIGMAS = 2.0  # a mirror image this near to the range fits as well
+BEAMWIDTH = 2.0  # in cosine, times the spread of the ports' slopes
+VALLEY, MAX_VALLEY = 20.0, 6.0  # how fast and how far a close pair's errors widen, set for coverage

@@ -50,7 +50,7 @@ class LinearStep:
     Attributes
     ----------
     pilots : (G, K) ndarray
-        Scaled to unit norm from the `norms` that they had.
+        Of unit norm.
     noise_var : float
         Given, or learned from the residual.
     background : float
@@ -68,8 +68,6 @@ class LinearStep:
 
     def __init__(self, Y: Array, pilots: Array, noise_var: float | None) -> None:
         self.Y, self.pilots = Y, np.array(pilots, order="F")
-        self.norms = np.sqrt(energy(self.pilots.T))
-        self.pilots.T.view(float)[...] *= 1 / self.norms[:, None]
         self.coarse_pilots = self.pilots.astype(np.complex64)
         self.learn_noise = noise_var is None
         self.noise_var = FIRST_NOISE if noise_var is None else noise_var

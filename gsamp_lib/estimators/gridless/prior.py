@@ -1,7 +1,7 @@
 """Empirical Bayes: expect as many users, as strong and with as many paths, as were found."""
 
 import numpy as np
-from scipy.special import gammaln, logit
+from scipy.special import expit, gammaln, logit
 
 from gsamp_lib.estimators.gridless.constants import (
     FAINT_SHARE,
@@ -20,7 +20,7 @@ from gsamp_lib.model.checks import Array
 def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) -> Prior:
     """The next prior, from `beliefs` and the `tally` of models that the sure users chose."""
     if n_found is None:
-        n_found = max(beliefs.activity[beliefs.activity > 0.5].sum() - UNVOUCHED_USERS, 0.0)
+        n_found = max(_vouched(beliefs), min(_found(beliefs), UNVOUCHED_USERS) + 1)
     n_users, counts = beliefs.activity.size, np.arange(len(tally))
     broad = np.outer(PATH_DECAY**counts, [1.0, 1.0])
     broad[0, 0] = 1e-12  # no path and no diffuse energy is an idle user
@@ -31,3 +31,23 @@ def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) ->
     faint = FAINT_SHARE * found[min(found.size // 10, 2)] if found.size else 0.0
     log_odds = logit(min((n_found + UNSEEN_USERS) / n_users, MAX_ACTIVITY))
     return Prior(models, float(log_odds), float(faint), float(logit(UNSEEN_USERS / n_users)))
+
+
+def declared_activity(beliefs: Beliefs) -> Array:
+    """The activity to report.
+
+    Channels are estimated best by expecting somebody. But noise alone must declare nobody, so while
+    few users are found, each has to pass against the prior that the others alone would give.
+    """
+    if _vouched(beliefs) >= UNVOUCHED_USERS + 1:
+        return beliefs.activity
+    expected = min((_vouched(beliefs) + UNSEEN_USERS) / beliefs.activity.size, MAX_ACTIVITY)
+    return np.minimum(beliefs.activity, expit(beliefs.evidence + logit(expected)))
+
+
+def _found(beliefs: Beliefs) -> float:
+    return float(beliefs.activity[beliefs.activity > 0.5].sum())
+
+
+def _vouched(beliefs: Beliefs) -> float:
+    return max(_found(beliefs) - UNVOUCHED_USERS, 0.0)

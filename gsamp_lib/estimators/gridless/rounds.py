@@ -47,8 +47,17 @@ class Rounds:
     tol: float
     report: Callable[[Array, float, float], None]  # given the channels, the change and the noise
 
-    def run(self, linear: LinearStep, beliefs: Beliefs, crowding: float = 1.0) -> Outcome:
-        """Start from the messages in `beliefs`. For `crowding`, see `_send`."""
+    def run(
+        self,
+        linear: LinearStep,
+        beliefs: Beliefs,
+        crowding: float = 1.0,
+        diffuse_charge: float = 0.0,
+    ) -> Outcome:
+        """Start from the messages in `beliefs`. For `crowding`, see `_send`.
+
+        `diffuse_charge` is taken from the log prior of every model with diffuse energy.
+        """
         (G, K), N, limit = linear.pilots.shape, linear.Y.shape[1], beliefs.gains.shape[1]
         fits = make_fits(self.geometry, limit)
         prior = learn_prior(beliefs, np.zeros((limit + 1, 2)), min(G, K) / 2)
@@ -64,7 +73,8 @@ class Rounds:
             view, strength = linear.view(beliefs, users)
             before = beliefs.mean[users]
             order = np.argsort(-strength.astype(np.float32), kind="stable")
-            tally = sweep(self.geometry, fits, view, beliefs, prior, order, step)
+            charged = prior._replace(models=prior.models - [0, diffuse_charge])
+            tally = sweep(self.geometry, fits, view, beliefs, charged, order, step)
             error = N * beliefs.var.sum() + linear.noise_var
             changes.append(float(energy(beliefs.mean[users] - before).sum() / error))
             self.report(beliefs.mean, changes[-1], linear.noise_var)

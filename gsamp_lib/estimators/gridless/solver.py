@@ -1,18 +1,17 @@
 """The method itself: its options, and which runs it makes."""
 
-from functools import partial
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
+from gsamp_lib.estimators.gridless.attempts import Attempts
 from gsamp_lib.estimators.gridless.geometry import make_geometry
-from gsamp_lib.estimators.gridless.linear import LinearStep
+from gsamp_lib.estimators.gridless.prior import declared_activity
+from gsamp_lib.estimators.gridless.reduction import distinct_pilots, shorten
 from gsamp_lib.estimators.gridless.report import user_paths
 from gsamp_lib.estimators.gridless.rounds import Rounds
-from gsamp_lib.estimators.gridless.start import prepare_start
-from gsamp_lib.estimators.gridless.state import Beliefs
-from gsamp_lib.estimators.problem import Problem, Solution
+from gsamp_lib.estimators.problem import Problem, Solution, energy
+from gsamp_lib.estimators.result import NO_PATHS, Paths
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 
@@ -36,6 +35,7 @@ def gridless(
         The most paths per user: N_o / 2 by default, and 32 at most. Energy beyond them is kept as
         diffuse.
     max_iter : int
+        The most rounds of a run. A hard case may take several runs, and `n_iter` counts them all.
     tol : float
         Stop when the squared change in X is this fraction of its estimated squared error.
     """
@@ -45,30 +45,45 @@ def gridless(
     K, N = problem.A.shape[1], problem.array.n_ports
     limit = min(N // 2, 32) if max_paths is None else checks.integer("max_paths", max_paths, 0, N)
     geometry = make_geometry(problem.array, (low, high))
-    linear, beliefs = (
-        LinearStep(problem.Y, problem.A, problem.noise_var),
-        Beliefs.empty(K, N, limit),
-    )
+    users = distinct_pilots(problem.A)
+    Y, pilots, noise_var = shorten(problem.Y, problem.A[:, users], problem.noise_var)
+    norms = np.sqrt(energy(pilots.T))
+    pilots = pilots / norms
     changes: list[float] = []
     noise_vars: list[float] = []
+
+    def channels(rows: Array) -> Array:
+        full = np.zeros((K, N), complex)
+        full[users] = rows / norms[:, None]
+        return full
 
     def report(rows: Array, change: float, noise_var: float) -> None:
         changes.append(change)
         noise_vars.append(noise_var)
         if problem.callback is not None:
-            problem.report(len(changes), rows / linear.norms[:, None])
+            problem.report(len(changes), channels(rows))
 
-    rounds = Rounds(geometry, max_iter, tol, report)
-    outcome = rounds.run(linear, beliefs, N / prepare_start(linear, beliefs))
+    attempts = Attempts(Y, pilots, limit, Rounds(geometry, max_iter, tol, report))
+    outcome, notes = attempts.best(noise_var)
     beliefs = outcome.beliefs
+    activity, rank = np.zeros(K), np.full(K, -np.inf)
+    activity[users], rank[users] = declared_activity(beliefs), beliefs.evidence
+
+    def paths_of(chosen: Array) -> list[Paths]:
+        own = np.isin(chosen, users)  # the others' pilots stand under another user's name
+        places = np.searchsorted(users, chosen[own])
+        found = iter(user_paths(problem.array, geometry, beliefs, norms, places))
+        return [next(found) if has_own else NO_PATHS for has_own in own]
+
     return Solution(
-        beliefs.mean / linear.norms[:, None],
-        beliefs.activity,
+        channels(beliefs.mean),
+        activity,
         outcome.noise_var,
         outcome.converged,
         changes,
         noise_vars,
-        beliefs.evidence,
-        partial(user_paths, problem.array, geometry, beliefs, linear.norms),
+        rank,
+        paths_of,
         (low, high),
+        tuple(notes),
     )

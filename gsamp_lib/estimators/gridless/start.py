@@ -9,6 +9,7 @@ import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import (
     ABOVE_NOISE,
+    CROWDED,
     FEW_DIRECTIONS,
     START_PRUNED,
     START_SETTLED,
@@ -23,15 +24,23 @@ from gsamp_lib.estimators.gridless.linear import (
 )
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
+from gsamp_lib.model.checks import Array
 
 
-def prepare_start(linear: LinearStep, beliefs: Beliefs) -> int:
-    """List the first users if Y calls for it. Returns how many spatial directions are in use."""
+def fills_few_directions(Y: Array) -> bool:
+    """Whether Y's effective rank is low, both in itself and for its size."""
+    gram = small_gram(Y)
+    rank = np.trace(gram).real ** 2 / energy(gram).sum()
+    return bool(rank <= min(FEW_DIRECTIONS, len(gram) / 2))
+
+
+def prepare_start(linear: LinearStep, beliefs: Beliefs) -> float:
+    """List the first users. Returns the crowding: all spatial directions over those in use.
+
+    It is 1 unless users interfere, and are too many for those directions to keep them apart.
+    """
     Y, pilots = linear.Y, linear.pilots
     (G, N), K = Y.shape, pilots.shape[1]
-    gram = small_gram(Y)
-    if np.trace(gram).real ** 2 > min(FEW_DIRECTIONS, len(gram) / 2) * energy(gram).sum():
-        return N
     left, values, _ = np.linalg.svd(Y, full_matrices=False)
     powers = values**2 / G
     if linear.learn_noise:
@@ -57,4 +66,5 @@ def prepare_start(linear: LinearStep, beliefs: Beliefs) -> int:
     power = energy(variances[:, None] * (whitened.conj() @ (factor @ Y))) / N
     beliefs.sent_var[users[weight > 0.5]] = power[weight > 0.5]
     linear.background = power[weight <= 0.5].sum() / G
-    return int(signal.sum())
+    crowded = K > G and np.sum(weight > 0.5) > CROWDED * signal.sum()
+    return float(N / signal.sum()) if crowded else 1.0

@@ -42,9 +42,14 @@ class Beliefs(NamedTuple):
             level=np.ones(n_users),
         )
 
+    @property
+    def spent(self) -> float:
+        """The unknowns that the estimate has taken from the data, in whole rows."""
+        return float(np.minimum(self.var / self.noise, 1).sum())
+
     def snapshot(self) -> "Beliefs":
         """A copy to report from. The messages, which a report does not need, are shared."""
-        reported = (name for name in self._fields if name not in ("pull", "sent", "sent_var"))
+        reported = (name for name in self._fields if name not in ("sent", "sent_var"))
         return self._replace(**{name: getattr(self, name).copy() for name in reported})
 
 

@@ -1,0 +1,111 @@
+"""Learning the noise when the users leave no part of Y to it.
+
+White noise looks the same as diffuse energy of equal power in every user. Where the pilots found
+span all of Y, a run that seeks the noise from below may settle on the second account, and keep
+everything. So the search is made again from above: the noise starts as all that the paths leave,
+and falls only as far as some users prove to have more than the others.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import expit, logit
+
+from gsamp_lib.estimators.gridless.constants import (
+    CALM,
+    DIFFUSE_CHARGE,
+    ENOUGH_SAMPLES,
+    HEADROOM,
+    HIDDEN_PATHS,
+    MOSTLY_DIFFUSE,
+    NOISE_RUNS,
+    NOISE_SETTLED,
+    OCCAM,
+    SATURATED,
+    UNSEEN_USERS,
+    UNVOUCHED_USERS,
+)
+from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.prior import declared_activity
+from gsamp_lib.estimators.gridless.rounds import Outcome
+from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
+from gsamp_lib.model.checks import Array
+
+UNSURE = (
+    "These data cannot tell diffuse channels from noise, so the weakest part of them was taken "
+    "for noise. Give noise_var if any user may have diffuse energy."
+)
+
+
+def leaves_no_noise(outcome: Outcome, length: int) -> bool:
+    """Whether diffuse users may have taken the noise, having few dimensions of Y outside them."""
+    beliefs = outcome.beliefs
+    found = beliefs.activity > 0.5
+    spare = (length - found.sum()) * beliefs.mean.shape[1]
+    crowded = found.sum() > SATURATED * length and spare < ENOUGH_SAMPLES
+    return bool(crowded and np.any(beliefs.level[found] > 1))
+
+
+def from_above(
+    Y: Array,
+    pilots: Array,
+    geometry: Geometry,
+    outcome: Outcome,
+    run: Callable[[float, float], Outcome],
+) -> Outcome:
+    """Alternate a `run`, given a noise and a charge on diffuse energy, with the noise it leaves."""
+    beliefs, n_ports = outcome.beliefs, Y.shape[1]
+    waves = np.exp(1j * beliefs.cosines[..., None] * geometry.slopes) / np.sqrt(n_ports)
+    kept = np.arange(beliefs.gains.shape[1]) < beliefs.counts[:, None]
+    rows = np.einsum("kl,kln->kn", beliefs.gains * kept, waves)
+    ceiling = min(_flat_part(Y), HEADROOM * _outside(Y, pilots[:, beliefs.activity > 0.5]))
+    noise_var = min(HIDDEN_PATHS * _left(Y - pilots @ rows, OCCAM * kept.sum()), ceiling)
+    for _ in range(NOISE_RUNS):
+        beliefs, told = run(noise_var, DIFFUSE_CHARGE * n_ports).beliefs, noise_var
+        noise_var = min(_left(Y - pilots @ beliefs.mean, beliefs.spent * n_ports), ceiling)
+        if abs(np.log(noise_var / told)) < NOISE_SETTLED:
+            break
+    outcome = run(noise_var, 0.0)
+    _doubt_the_few(outcome, Y)
+    return outcome
+
+
+def is_unsure(outcome: Outcome, length: int) -> bool:
+    """Whether the outcome of `from_above` is what diffuse users and less noise would give too.
+
+    That is so if nobody stands out, or if diffuse users fill much of Y. Otherwise the users of a
+    few paths, or the idle ones, vouch for the noise.
+    """
+    found = declared_activity(outcome.beliefs) > 0.5
+    diffuse = np.sum(outcome.beliefs.level[found] > 1)
+    return bool(not found.any() or diffuse >= MOSTLY_DIFFUSE * length)
+
+
+def _doubt_the_few(outcome: Outcome, Y: Array) -> None:
+    """Nobody at all would mean more noise. One or two users must beat that account as well."""
+    beliefs, ratio = outcome.beliefs, max(_left(Y, 0) / outcome.noise_var, 1)
+    if np.sum(beliefs.activity > 0.5) <= UNVOUCHED_USERS:
+        support = beliefs.evidence.clip(0).sum() - Y.size * (ratio - 1 - np.log(ratio))
+        np.minimum(beliefs.activity, expit(support + logit(UNSEEN_USERS)), out=beliefs.activity)
+
+
+def _outside(Y: Array, pilots: Array) -> float:
+    """The variance of Y outside the span of `pilots`; inf if there is no outside."""
+    if pilots.shape[1] >= len(Y):
+        return np.inf
+    return _left(Y - pilots @ np.linalg.lstsq(pilots, Y)[0], pilots.shape[1] * Y.shape[1])
+
+
+def _flat_part(Y: Array) -> float:
+    """The variance of Y without its strong directions. Users at the same angles are among those."""
+    values, (few, many) = np.linalg.svd(Y, compute_uv=False) ** 2, sorted(Y.shape)
+    for taken in range(few):
+        level = values[taken:].sum() / ((few - taken) * (many - taken))
+        if values[taken] < CALM * level * (np.sqrt(few - taken) + np.sqrt(many - taken)) ** 2:
+            break
+    return max(float(level), NOISE_FLOOR)
+
+
+def _left(residual: Array, unknowns: float) -> float:
+    free = max(residual.size - unknowns, 1.0)
+    return max(float(energy(residual).sum() / free), NOISE_FLOOR)
