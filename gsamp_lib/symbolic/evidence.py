@@ -1,0 +1,59 @@
+"""The two steps of ``gridless`` on their own, so that its equations can be compared with them."""
+
+import numpy as np
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from gsamp_lib.estimators.gridless.fits import make_fits
+from gsamp_lib.estimators.gridless.geometry import make_geometry
+from gsamp_lib.estimators.gridless.linear import LinearStep
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
+from gsamp_lib.estimators.gridless.sweep import sweep
+from gsamp_lib.model import LinearArray
+from gsamp_lib.model.checks import Array
+
+_RULED_OUT = 1e3  # nats
+_CERTAIN = 100.0  # log odds
+
+
+class Scalar(sp.Trace):
+    """A 1 × 1 matrix product as a number, printed as the product."""
+
+    def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
+        product = str(printer._print(self.arg))
+        return product if exp is None else rf"\left({product}\right)^{{{exp}}}"
+
+
+def first_view(
+    y: Array, pilots: Array, means: Array, variances: Array, noise_var: float
+) -> tuple[complex, float]:
+    """User 0's noisy entry and its variance, at one port, given every user's message."""
+    beliefs = Beliefs.empty(pilots.shape[1], 1, 0)
+    beliefs.sent[:, 0], beliefs.sent_var[:] = means, variances
+    linear = LinearStep(y[:, None], pilots, noise_var)
+    linear.background = 0.0
+    linear.update(beliefs, calibrate=False)
+    view, _ = linear.view(beliefs, np.arange(1))
+    matched = np.vdot(view.pilots[0], view.residual[0]) / view.precision[0]
+    return complex(means[0] + matched), float(view.noise[0])
+
+
+def denoise(
+    row: Array, array: LinearArray, models: list[tuple[int, bool]], log_odds: float = _CERTAIN
+) -> Beliefs:
+    """What `sweep` believes of one row with unit noise variance.
+
+    Each of `models` is a number of paths, and whether there is diffuse energy. They have a prior
+    weight of 1 each, and the rest have none.
+    """
+    limit = max(1, *(count for count, _ in models))
+    # The weights rise with the count, so that the search does not stop short of the limit.
+    weights = _RULED_OUT * np.outer(np.arange(limit + 1) - limit - 1, np.ones(2))
+    for count, diffuse in models:
+        weights[count, int(diffuse)] = 0.0
+    geometry, beliefs = make_geometry(array, (0.0, np.pi)), Beliefs.empty(1, row.size, limit)
+    users, one = np.arange(1), np.ones(1)
+    view = View(users, np.ones((1, 1), complex), row.astype(complex)[:, None], one, one)
+    prior = Prior(weights, float(log_odds), 0.0, 0.0)
+    sweep(geometry, make_fits(geometry, limit), view, beliefs, prior, users, 1.0)
+    return beliefs

@@ -1,0 +1,82 @@
+"""The gridless chapter's own checks reject wrong formulas, and its approximation is a fair one."""
+
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+
+import gsamp_lib as gs
+from gsamp_lib.symbolic import check, evaluate
+
+CHAPTER = Path(__file__).parents[2] / "notebooks" / "10_gridless.ipynb"
+WRONG = [
+    ("G3", "m - Scalar(H(a) * Inv(C) * w) / Scalar(H(a) * Inv(C) * a)"),
+    ("G3", "m + Scalar(a.T * Inv(C) * w) / Scalar(H(a) * Inv(C) * a)"),
+    ("G3", "m + Scalar(H(a) * w) / Scalar(H(a) * a)"),
+    ("G4", "1 / Scalar(H(a) * Inv(C) * a)"),
+    ("G4", "1 / Scalar(H(a) * Inv(C) * a) + v"),
+    ("G5", "sp.exp(P) / (1 + phi)"),
+    ("G5", "sp.exp(P * phi / (1 + phi)) / sp.sqrt(1 + phi)"),
+    ("G6", "sp.exp(P) / (M * S * P)"),
+    ("G6", "sp.exp(P) / (M * S * P**2)"),
+    ("G7", "z / ell"),
+    ("G7", "ell - 1"),
+    ("G8", "E / (2 * N_o)"),
+    ("G10", "lam * B / (1 + lam * B)"),
+    ("G11", "gamma"),
+    ("G11", "lam_post * nu"),
+    ("G12", "x_post"),
+    ("G12", "x_post + phi_post * (r - x_post) / (tau - phi_post)"),
+    ("G12", "1 / (1 / phi_post + 1 / tau)"),
+]
+
+
+@pytest.fixture(scope="module")
+def chapter():
+    """The chapter's names after its last check, and the arguments of every check, by tag."""
+    names, calls = {"np": np, "gs": gs}, {}
+
+    def record(tag, result, paper, *where, **options):
+        check(tag, result, paper, *where, **options)
+        calls.setdefault(tag, []).append((result, where, options))
+
+    cells = [cell for cell in nbformat.read(CHAPTER, 4).cells if cell.cell_type == "code"]
+    first = next(i for i, cell in enumerate(cells) if "import sympy" in cell.source)
+    last = max(i for i, cell in enumerate(cells) if "check" in cell.metadata.get("tags", []))
+    for cell in cells[first : last + 1]:
+        if "new_figure(" not in cell.source:
+            exec(cell.source, names)
+            names["check"] = record
+    return names, calls
+
+
+def test_every_result_has_a_check(chapter):
+    definitions = {1, 2, 9}
+    assert set(chapter[1]) == {f"G{n}" for n in set(range(1, 13)) - definitions}
+
+
+@pytest.mark.parametrize(("tag", "formula"), WRONG)
+def test_a_wrong_formula_is_rejected(chapter, tag, formula):
+    names, calls = chapter
+    wrong = eval(formula, names)
+    for result, where, options in calls[tag]:
+        with pytest.raises(AssertionError):
+            check(tag, result, wrong, *where, **options)
+
+
+def test_laplace_is_close_to_the_integral_for_a_strong_path(chapter):
+    names, _ = chapter
+    P, phi, M, S = (names[name] for name in ("P", "phi", "M", "S"))
+    height, span, slopes = 100.0, 12.0, np.pi * (np.arange(16) - 7.5)
+    cosines, variances = np.linspace(-1, 1, 4001), np.exp(np.linspace(0, span, 400))
+    peaks = height * np.abs(np.exp(1j * np.outer(cosines, slopes)).mean(axis=1)) ** 2
+    integral = evaluate(names["known"], {P: peaks[:, None], phi: variances}).mean()
+    cells = 2 * slopes.std() / np.sqrt(np.pi)
+    laplace = evaluate(names["one_path"], {P: height, M: cells, S: span})
+    assert integral == pytest.approx(laplace, rel=0.03)
+
+
+def test_a_diffuse_snapshot_asks_for_the_noise(chapter):
+    with pytest.warns(gs.FitWarning, match="noise_var"):
+        gs.estimate(chapter[0]["white"](0, 32), None, gs.LinearArray.uniform(32, 15.5))
