@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 
 import gsamp_lib as gs
 from gsamp_lib.estimators.gridless.reduction import distinct_pilots, shorten
+from gsamp_lib.estimators.gridless.shared import fit_shared
+from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.model import make_pilots
 from gsamp_lib.model.channels import complex_normal
 
@@ -76,6 +78,13 @@ def test_users_with_nearly_one_diffuse_channel_beat_least_squares(rng, told):
     assert set(range(50)) <= set(result.active)
     oracle = np.linalg.lstsq(A[:, :50], Y)[0] - X[:50]
     assert np.linalg.norm(result.channels - X) < np.linalg.norm(oracle)
+
+
+def test_a_band_of_pure_noise_does_not_underflow(rng):
+    A, Y = make_pilots(rng, 12, 40), complex_normal(rng, 12, 16)
+    Y[:, 0] += 100 * A[:, 3]
+    beliefs = fit_shared(Y, A, 50.0, Beliefs.empty(40, 16, 1)).beliefs
+    assert beliefs.mean[3, 0] == pytest.approx(100, rel=0.1)
 
 
 def test_a_shared_pilot_keeps_its_signal_and_is_named(rng):

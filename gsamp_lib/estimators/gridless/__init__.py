@@ -4,8 +4,8 @@ The model
 ---------
 Y = A X + Z, with white noise. A user is idle, or its row of X is a sum of L paths, with or without
 white diffuse energy. A path's cosine is uniform over the range, and its gain is Gaussian with a
-power that is log-uniform; so is the diffuse power. How many users are active, and how likely each
-L is, are learned from the users found.
+power that is log-uniform; so is the level of noise plus diffuse energy. How many users are active,
+and how likely each L is, are learned from the users found.
 
 The files
 ---------

@@ -52,11 +52,12 @@ class Attempts:
 
     def _as_alike(self, noise_var: float | None) -> list[Outcome]:
         """The fit of `fit_shared`, and a run that starts from its users."""
-        shared, beliefs = self._empty(), self._empty()
+        shared, beliefs = fit_shared(self.Y, self.pilots, noise_var, self._empty()), self._empty()
         linear = LinearStep(self.Y, self.pilots, noise_var)
-        linear.noise_var, linear.background = fit_shared(self.Y, self.pilots, noise_var, shared), 0
-        beliefs.sent_var[:] = shared.activity * energy(shared.mean) / self.Y.shape[1]
-        return [Outcome(shared, linear.noise_var, True), self.rounds.run(linear, beliefs)]
+        linear.noise_var, linear.background = shared.noise_var, 0.0
+        power = energy(shared.beliefs.mean) / self.Y.shape[1]
+        beliefs.sent_var[:] = shared.beliefs.activity * power
+        return [shared, self.rounds.run(linear, beliefs)]
 
     def _prediction_error(self, outcome: Outcome) -> float:
         """Generalised cross-validation in nats, plus what it takes to name the users."""

@@ -65,6 +65,7 @@ FEW_DIRECTIONS = 5.0  # fewer effective spatial directions than this call for th
 ABOVE_NOISE = 4.0  # a direction counts if it is this many times the strongest of white noise
 CROWDED = 2.0  # users per direction beyond which their interference has no room of its own
 START_STEPS, START_SETTLED = 40, 0.01  # of sparse Bayesian learning
+START_RANGE = 1e-6  # the least of two variances that are compared, over the other
 START_PRUNED = 1e-3  # a user with less of its own pilot's precision than this is dropped
 
 # Pilots that add nothing: reduction.py
@@ -88,6 +89,7 @@ OVERLOADED = (
 # Channels that are alike: shared.py
 BAND_RATIO = 10.0  # directions within this ratio of power share one variance
 SHARED_STEPS = 60
+SHARED_SETTLED = 0.02  # it has converged if the last one moves X by this share of its squared error
 FIRST_NOISE_SHARE = 0.9  # of the median direction's power: the noise is learned from above,
 NOISE_ROOM = 0.8  # and only once the users left are fewer than this share of the symbols
 SPARSITY, SPARSITY_RAMP = 0.15, 15  # a charge on each user, in unknowns, and the steps to reach it

@@ -12,19 +12,22 @@ from gsamp_lib.estimators.gridless.constants import (
     BAND_RATIO,
     FIRST_NOISE_SHARE,
     NOISE_ROOM,
+    SHARED_SETTLED,
     SHARED_STEPS,
     SPARSITY,
     SPARSITY_RAMP,
     START_PRUNED,
+    START_RANGE,
 )
 from gsamp_lib.estimators.gridless.linear import weighted_gram, whiten, whitener
+from gsamp_lib.estimators.gridless.rounds import Outcome
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
 
 
-def fit_shared(Y: Array, pilots: Array, noise_var: float | None, beliefs: Beliefs) -> float:
-    """Fill the empty `beliefs` with the posterior under that model. Returns the noise variance."""
+def fit_shared(Y: Array, pilots: Array, noise_var: float | None, beliefs: Beliefs) -> Outcome:
+    """Fill the empty `beliefs` with the posterior under that model."""
     (G, N), K = Y.shape, pilots.shape[1]
     left, values, directions = np.linalg.svd(Y, full_matrices=False)
     data, powers = left * values, values**2 / G
@@ -35,6 +38,7 @@ def fit_shared(Y: Array, pilots: Array, noise_var: float | None, beliefs: Belief
     signals = np.array([max(powers[band].mean() - noise, 0.1 * noise) for band in bands])
 
     users, shares = np.arange(K), np.full(K, G / K)
+    before = np.zeros((K, powers.size), complex)
     for step in range(SHARED_STEPS):
         some = pilots[:, users]
         gram, rows = weighted_gram(some, shares), np.zeros((users.size, powers.size), complex)
@@ -45,7 +49,7 @@ def fit_shared(Y: Array, pilots: Array, noise_var: float | None, beliefs: Belief
             whitened, residual = whiten(factor, some), factor @ data[:, band]
             matched = whitened.conj() @ residual
             rows[:, band] = signal * shares[:, None] * matched
-            # Twice the slope of the evidence in a variance is what is seen less what is expected.
+            # The slope of the evidence in a variance is what is seen less what is expected.
             seen[b], expected[b] = signal * energy(matched), signal * band.sum() * energy(whitened)
             noise_seen += energy(factor.conj().T @ residual).sum()
             noise_expected += band.sum() * energy(factor).sum()
@@ -54,16 +58,18 @@ def fit_shared(Y: Array, pilots: Array, noise_var: float | None, beliefs: Belief
         if step == SHARED_STEPS - 1 or not alive.any():
             break
         signals *= (seen @ shares) / (expected @ shares)  # MacKay's fixed-point updates
+        signals = np.maximum(signals, START_RANGE * noise)  # in a band of noise it would underflow
         if noise_var is None and users.size < NOISE_ROOM * G:
             noise = max(noise * noise_seen / noise_expected, NOISE_FLOOR)
         shares *= shares * seen.sum(axis=0) / (kept + SPARSITY * min(step / SPARSITY_RAMP, 1))
-        users, shares = users[alive], shares[alive]
+        users, shares, before = users[alive], shares[alive], rows[alive]
 
     gain = shares * seen.sum(axis=0)
     beliefs.mean[users], beliefs.noise[users] = rows @ directions, noise
     beliefs.var[users], beliefs.evidence[users] = noise * kept / N, gain
     beliefs.activity[users] = kept > 1  # a user that is worth a whole complex unknown
-    return float(noise)
+    settled = energy(rows - before).sum() <= SHARED_SETTLED * noise * kept.sum()
+    return Outcome(beliefs, float(noise), bool(settled))
 
 
 def _bands(powers: Array, aspect: float) -> list[Array]:

@@ -12,6 +12,7 @@ from gsamp_lib.estimators.gridless.constants import (
     CROWDED,
     FEW_DIRECTIONS,
     START_PRUNED,
+    START_RANGE,
     START_SETTLED,
     START_STEPS,
 )
@@ -47,9 +48,9 @@ def prepare_start(linear: LinearStep, beliefs: Beliefs) -> float:
         least = powers[-max(powers.size // 4, 1) :].mean()
         linear.noise_var = max(least * (1 if powers.size >= 8 else 0.1), NOISE_FLOOR)
     edge = ABOVE_NOISE * linear.noise_var * (1 + np.sqrt(N / G)) ** 2
-    signal = powers > max(min(edge, powers[0] / 2), 1e-6 * powers[0])
+    signal = powers > max(min(edge, powers[0] / 2), START_RANGE * powers[0])
     data = left[:, signal] * np.sqrt(G)
-    noise_var = max(np.mean(linear.noise_var / powers[signal]), 1e-6)
+    noise_var = max(np.mean(linear.noise_var / powers[signal]), START_RANGE)
 
     users, variances = np.arange(K), np.full(K, G / K)
     for _ in range(START_STEPS):
