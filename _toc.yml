@@ -35,6 +35,8 @@ parts:
       - file: book/rerun
       - file: book/own_method
       - file: book/own_data
+      - file: book/snapshot
+      - file: book/notes
   - caption: Reference
     chapters:
       - file: book/claims

@@ -1,5 +1,6 @@
 """How close `gridless` comes to the bounds, and where it stops."""
 
+import warnings
 from typing import Any
 
 import joblib
@@ -207,6 +208,7 @@ def safety() -> str:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", gs.FitWarning)
     parts = (
         distance_to_bound,
         detection,

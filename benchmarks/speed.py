@@ -74,7 +74,7 @@ def one_scene() -> str:
     cases: list[tuple[str, float, list[tuple[Job, Job]]]] = [
         (
             "`gridless` over a plain NumPy SOMP+LS",
-            1,
+            0.8,
             [(solver(s), partial(plain_somp, s)) for s in scenes],
         ),
         (
@@ -85,6 +85,9 @@ def one_scene() -> str:
         ("All three bounds over `gridless`", 1, [(bounds(s), solver(s)) for s in scenes]),
     ]
     rows = [(words, str(limit), against(time_ratio(pairs), limit)) for words, limit, pairs in cases]
+    one_user = (gs.Scenario(n_users=1, n_active=1, pilot_length=G).draw() for G in (8000, 2000))
+    ratio = time_ratio([tuple(map(solver, one_user))])  # type: ignore[list-item]
+    rows.append(("`gridless` on one user, $G$ = 8000 over $G$ = 2000", "4", against(ratio, 4)))
     for method in gs.METHODS[1:]:
         ratio = time_ratio([(solver(s, method), solver(s)) for s in scenes], 1)
         rows.append((f"`{method}` over `gridless`", "", f"{ratio:.2f}"))
