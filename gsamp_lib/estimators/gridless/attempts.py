@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import OVERLOADED, USER_COST
+from gsamp_lib.estimators.gridless.constants import FULL_ROUNDS, OVERLOADED, USER_COST
 from gsamp_lib.estimators.gridless.linear import LinearStep
 from gsamp_lib.estimators.gridless.noise import UNSURE, from_above, is_unsure, leaves_no_noise
 from gsamp_lib.estimators.gridless.rounds import Outcome, Rounds
@@ -27,6 +27,8 @@ class Attempts:
     def best(self, noise_var: float | None) -> tuple[Outcome, list[str]]:
         """The outcome to report, and any notes on it."""
         (G, K), outcome = self.pilots.shape, self._run(noise_var)
+        if outcome.cut_short and self.rounds.max_iter < FULL_ROUNDS:
+            return outcome, []
         if K > G and fills_few_directions(self.Y) and not _found_paths(outcome, G):
             outcome = min([outcome, *self._as_alike(noise_var)], key=self._prediction_error)
         notes = []

@@ -81,6 +81,7 @@ NOISE_RUNS, NOISE_SETTLED = 8, 0.05  # runs at most, and the relative change tha
 MOSTLY_DIFFUSE = 0.5  # diffuse users per pilot symbol beyond which the noise is in doubt
 
 # Judging a run: attempts.py
+FULL_ROUNDS = 50  # the default `max_iter`; a run that a lower one cuts short is not tried again
 USER_COST = 2.0  # times ln K: what a choice of user can gain from noise, in judging between runs
 OVERLOADED = (
     0.6  # with more users than symbols, a fit with this many unknowns a sample is not unique
@@ -96,6 +97,8 @@ SPARSITY, SPARSITY_RAMP = 0.15, 15  # a charge on each user, in unknowns, and th
 
 # Marks on paths: report.py
 SPLIT_CHI2 = 11.3  # noise alone passes it for one path in a hundred (three degrees of freedom)
+SURE_SPLIT_CHI2 = 21.1  # and this for one in ten thousand
 MIRROR_SIGMAS = 2.0  # a mirror image this near to the range fits as well
 BEAMWIDTH = 2.0  # in cosine, times the spread of the ports' slopes
 VALLEY, MAX_VALLEY = 20.0, 6.0  # how fast and how far a close pair's errors widen, set for coverage
+REAL_NEIGHBOUR = 20.0  # in noise variances; a fainter one may be noise, and widens nothing

@@ -6,7 +6,9 @@ from gsamp_lib.estimators.gridless.constants import (
     BEAMWIDTH,
     MAX_VALLEY,
     MIRROR_SIGMAS,
+    REAL_NEIGHBOUR,
     SPLIT_CHI2,
+    SURE_SPLIT_CHI2,
     VALLEY,
 )
 from gsamp_lib.estimators.gridless.geometry import Geometry
@@ -36,7 +38,8 @@ def user_paths(
             gains = gains * np.exp(2j * np.pi * array.positions[0] * (wrapped - cosines))
             cosines = wrapped
         angles = np.arccos(cosines.clip(-1, 1))
-        spread = np.hypot(_crowded(geometry, cosines, np.sqrt(cosine_var)), width)
+        errors = _crowded(geometry, cosines, np.abs(gains) ** 2 / noise, np.sqrt(cosine_var))
+        spread = np.hypot(errors, width)
         # Near endfire an error e in the cosine moves the angle by sqrt(2 e), not by e / sin(angle).
         angle_std = np.minimum(spread / np.maximum(np.sin(angles), np.sqrt(spread / 2)), np.pi)
         mirrored = _has_mirror(array, geometry, cosines, spread)
@@ -71,12 +74,14 @@ def _uncertainty(
     signs -= signs @ (jacobian.mT @ inverse)[:, None] @ jacobian[:, None]
     seen = signs @ np.ascontiguousarray(rows - paths.sum(axis=1)).view(float)[:, None, :, None]
     weights = np.linalg.solve(signs @ signs.mT + np.sqrt(_RIDGE) * np.eye(3), seen)
-    split = 2 * (seen * weights).sum(axis=(2, 3)) / noise > SPLIT_CHI2
+    chi2 = 2 * (seen * weights).sum(axis=(2, 3)) / noise
     a, *b = np.moveaxis(weights[..., 0] / norms, 2, 0)
-    return real + imaginary, cosine, split * np.maximum(abs(a), np.sqrt(2 * np.hypot(*b)))
+    # The root of a b that noise made would be huge, so b counts only when it is beyond doubt.
+    width = np.maximum(abs(a), (chi2 > SURE_SPLIT_CHI2) * np.sqrt(2 * np.hypot(*b)))
+    return real + imaginary, cosine, (chi2 > SPLIT_CHI2) * width
 
 
-def _crowded(geometry: Geometry, cosines: Array, errors: Array) -> Array:
+def _crowded(geometry: Geometry, cosines: Array, snr: Array, errors: Array) -> Array:
     """Widen the errors of paths within a beamwidth of each other.
 
     Such a pair lies in a curved valley of the likelihood, and the curvature at its floor
@@ -84,6 +89,7 @@ def _crowded(geometry: Geometry, cosines: Array, errors: Array) -> Array:
     """
     gaps = np.abs(cosines[:, :, None] - cosines[:, None]) + _RIDGE
     near = (gaps * geometry.slopes.std() < BEAMWIDTH) & ~np.eye(cosines.shape[1], dtype=bool)
+    near &= (snr > REAL_NEIGHBOUR)[:, None]
     doubt = np.max(near * (errors[:, :, None] + errors[:, None]) / gaps, axis=2, initial=0)
     return errors * np.minimum(1 + VALLEY * doubt, MAX_VALLEY)
 

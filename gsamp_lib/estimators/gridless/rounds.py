@@ -1,7 +1,7 @@
 """Expectation propagation: rounds of the linear step and the denoiser, until X settles."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Outcome:
     beliefs: Beliefs
     noise_var: float
     converged: bool
+    cut_short: bool = False  # by `max_iter`
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class Rounds:
             slow = len(changes) > 2 and changes[-1] > SLOW * changes[-2]
             if slow and linear.surprise > surprise - STEADY_NATS:
                 step = max(SLOWER * step, LEAST_STEP)
-        return best
+        return replace(best, cut_short=True)
 
 
 def _send(beliefs: Beliefs, users: Array, crowding: float, step: float) -> None:

@@ -36,6 +36,7 @@ def gridless(
         diffuse.
     max_iter : int
         The most rounds of a run. A hard case may take several runs, and `n_iter` counts them all.
+        Below the default, a run that uses them up is the last.
     tol : float
         Stop when the squared change in X is this fraction of its estimated squared error.
     """
