@@ -69,7 +69,7 @@ def answers(h: Array, n_paths: int, noise_var: float) -> list[tuple[Array, Array
     array = gs.LinearArray.uniform(h.size, (h.size - 1) / 2)
     found = []
     for told in (None, noise_var):
-        result = gs.estimate(h, None, array, noise_var=told)
+        result = gs.estimate(h, None, array, noise_var=told, n_active=1)
         paths = (result.paths or {}).get(0)
         angles = paths.angles[:n_paths] if paths else np.zeros(0)  # the strongest
         found.append((np.cos(angles), result.channels[0]))

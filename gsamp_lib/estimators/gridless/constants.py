@@ -7,6 +7,9 @@ evidence is in nats. The values were set on the accuracy benchmark.
 # The model: evidence.py
 OCCAM = 1.5  # complex unknowns in a path: a gain, and half for its angle
 FAINTEST_SPAN = 100.0  # a power's prior spans at least this ratio, however weak the row
+SCALE_SHARE = 0.5  # of that span that a power pays for, since its own prior is broad as well
+FIRST_TILT, TILT_SPREAD = 0.5, 0.2  # the prior mean and deviation of the tilt towards strong paths
+SEEN_PATH = 6.0  # paths above this energy are found reliably enough to teach the tilt
 FEWEST_FREE = 0.5  # samples left to the residual when the paths would use them all
 NEGLIGIBLE_NATS = 15.0  # a fit this far below the best has no weight
 PATH_DECAY = 0.75  # before any user is found, each further path is this much less likely

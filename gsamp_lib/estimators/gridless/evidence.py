@@ -9,17 +9,28 @@ from gsamp_lib.estimators.gridless.constants import (
     FEWEST_FREE,
     NEGLIGIBLE_NATS,
     OCCAM,
+    SCALE_SHARE,
 )
 from gsamp_lib.estimators.gridless.fits import ZERO, Fits, power_of
 from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.state import Prior
 from gsamp_lib.estimators.jit import inner_kernel
 from gsamp_lib.model.checks import Array
 
 
 @inner_kernel
-def prior_span(energy: float) -> float:
-    """The width, in nats, of the log-uniform prior on a power within a row of this energy."""
-    return 0.5 * math.log(energy + FAINTEST_SPAN)
+def _choices(geometry: Geometry, fits: Fits, slot: int, count: int, tilt: float) -> float:
+    """The part of the Occam factor that pays for each path's direction and its scale.
+
+    A path lies some nats below the whole row, and that depth has an exponential prior.
+    """
+    energy = fits.misfit[0] + 1
+    deepest = math.log(energy + FAINTEST_SPAN)
+    span = -math.expm1(-tilt * deepest) / tilt if abs(tilt) > 1e-9 else deepest
+    total = count * math.log(geometry.cells * SCALE_SHARE * span)
+    for i in range(count):
+        total += tilt * math.log(max(energy / (1 + power_of(fits.gains[slot, i])), 1.0))
+    return total
 
 
 @inner_kernel
@@ -32,12 +43,13 @@ def strength(fits: Fits, slot: int, count: int, level: float) -> float:
 
 
 @inner_kernel
-def weigh(geometry: Geometry, fits: Fits, slot: int, count: int, prior: Array, span: float) -> None:
+def weigh(geometry: Geometry, fits: Fits, slot: int, count: int, prior: Prior) -> None:
     """The log evidence of `slot`, by Laplace's method, without and with diffuse energy."""
     size, misfit = fits.residual.shape[1], fits.misfit[slot]
-    choices = count * math.log(geometry.cells * span)
+    choices = _choices(geometry, fits, slot, count, prior.tilt)
+    span = SCALE_SHARE * math.log(fits.misfit[0] + FAINTEST_SPAN)
     specular = -misfit - strength(fits, slot, count, 1.0) - choices
-    fits.evidence[slot, 0] = specular + prior[count, 0] if count else -np.inf
+    fits.evidence[slot, 0] = specular + prior.models[count, 0] if count else -np.inf
     # The log of the level is roughly Gaussian about its estimate, and cut off below the noise.
     free = max(size - OCCAM * count, FEWEST_FREE)
     ratio = max(misfit / free, 1e-9)
@@ -49,7 +61,7 @@ def weigh(geometry: Geometry, fits: Fits, slot: int, count: int, prior: Array, s
     peak = max(ratio, 1.0)
     width = above / (density if z < 0 else 1 / math.sqrt(2 * math.pi)) / math.sqrt(free)
     diffuse = -size * math.log(peak) - misfit / peak - strength(fits, slot, count, peak) - choices
-    fits.evidence[slot, 1] = diffuse + math.log(width / span) + prior[count, 1]
+    fits.evidence[slot, 1] = diffuse + math.log(width / span) + prior.models[count, 1]
 
 
 @inner_kernel

@@ -28,6 +28,7 @@ from gsamp_lib.estimators.gridless.constants import (
 from gsamp_lib.estimators.gridless.geometry import Geometry
 from gsamp_lib.estimators.gridless.prior import declared_activity
 from gsamp_lib.estimators.gridless.rounds import Outcome
+from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
 
@@ -56,13 +57,13 @@ def from_above(
     """Alternate a `run`, given a noise and a charge on diffuse energy, with the noise it leaves."""
     beliefs, n_ports = outcome.beliefs, Y.shape[1]
     waves = np.exp(1j * beliefs.cosines[..., None] * geometry.slopes) / np.sqrt(n_ports)
-    kept = np.arange(beliefs.gains.shape[1]) < beliefs.counts[:, None]
+    kept = np.arange(beliefs.gains.shape[1]) < (beliefs.counts * (beliefs.evidence > 0))[:, None]
     rows = np.einsum("kl,kln->kn", beliefs.gains * kept, waves)
     ceiling = min(_flat_part(Y), HEADROOM * _outside(Y, pilots[:, beliefs.activity > 0.5]))
     noise_var = min(HIDDEN_PATHS * _left(Y - pilots @ rows, OCCAM * kept.sum()), ceiling)
     for _ in range(NOISE_RUNS):
         beliefs, told = run(noise_var, DIFFUSE_CHARGE * n_ports).beliefs, noise_var
-        noise_var = min(_left(Y - pilots @ beliefs.mean, beliefs.spent * n_ports), ceiling)
+        noise_var = min(_left(Y - pilots @ beliefs.mean, _firm_unknowns(beliefs)), ceiling)
         if abs(np.log(noise_var / told)) < NOISE_SETTLED:
             break
     outcome = run(noise_var, 0.0)
@@ -87,6 +88,17 @@ def _doubt_the_few(outcome: Outcome, Y: Array) -> None:
     if np.sum(beliefs.activity > 0.5) <= UNVOUCHED_USERS:
         support = beliefs.evidence.clip(0).sum() - Y.size * (ratio - 1 - np.log(ratio))
         np.minimum(beliefs.activity, expit(support + logit(UNSEEN_USERS)), out=beliefs.activity)
+
+
+def _firm_unknowns(beliefs: Beliefs) -> float:
+    """What the estimate has spent, but for paths in doubt.
+
+    Counting those would raise the noise, which would put more paths in doubt.
+    """
+    spent = np.minimum(beliefs.var / beliefs.noise, 1) * beliefs.mean.shape[1]
+    return float(
+        np.where(beliefs.level > 1, spent, np.minimum(spent, OCCAM * beliefs.counts)).sum()
+    )
 
 
 def _outside(Y: Array, pilots: Array) -> float:

@@ -5,16 +5,21 @@ from scipy.special import expit, gammaln, logit
 
 from gsamp_lib.estimators.gridless.constants import (
     FAINT_SHARE,
+    FIRST_TILT,
     MAX_ACTIVITY,
     PATH_DECAY,
     PRIOR_USERS,
+    SEEN_PATH,
     SURE,
+    TILT_SPREAD,
     UNSEEN_USERS,
     UNVOUCHED_USERS,
 )
 from gsamp_lib.estimators.gridless.state import Beliefs, Prior
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
+
+_TILTS = np.arange(-0.525, 1.0, 0.05)  # the values that are weighed; 0 would need a limit
 
 
 def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) -> Prior:
@@ -30,7 +35,23 @@ def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) ->
     # The third weakest of many, in case the weakest are false alarms.
     faint = FAINT_SHARE * found[min(found.size // 10, 2)] if found.size else 0.0
     log_odds = logit(min((n_found + UNSEEN_USERS) / n_users, MAX_ACTIVITY))
-    return Prior(models, float(log_odds), float(faint), float(logit(UNSEEN_USERS / n_users)))
+    unseen = logit(UNSEEN_USERS / n_users)
+    return Prior(models, float(log_odds), float(faint), float(unseen), _likeliest_tilt(beliefs))
+
+
+def _likeliest_tilt(beliefs: Beliefs) -> float:
+    """How much strong paths outnumber weak ones, allowing for those too weak to be seen."""
+    sure = np.flatnonzero(beliefs.activity > SURE)
+    floor = (SEEN_PATH * beliefs.noise[sure] * beliefs.level[sure])[:, None]
+    powers = np.abs(beliefs.gains[sure]) ** 2
+    seen = (powers > floor) & (np.arange(powers.shape[1]) < beliefs.counts[sure, None])
+    rows = (energy(beliefs.mean[sure]) + beliefs.mean.shape[1] * beliefs.noise[sure])[:, None]
+    depths = np.log(np.maximum(rows / np.maximum(powers, floor), 1))[seen]
+    ranges = np.log(np.maximum(rows / floor, 2))[:, 0]
+    norms = np.log(-np.expm1(-np.outer(_TILTS, ranges)) / _TILTS[:, None]) @ seen.sum(axis=1)
+    support = -_TILTS * depths.sum() - norms - ((_TILTS - FIRST_TILT) / TILT_SPREAD) ** 2 / 2
+    weights = np.exp(support - support.max())
+    return float(weights @ _TILTS / weights.sum())
 
 
 def declared_activity(beliefs: Beliefs) -> Array:

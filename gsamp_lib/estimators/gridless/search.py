@@ -24,6 +24,7 @@ from gsamp_lib.estimators.gridless.evidence import best_count, score, weigh
 from gsamp_lib.estimators.gridless.fits import ZERO, Fits, copy_fit, power_of, scratch_slot
 from gsamp_lib.estimators.gridless.fitting import evaluate, refine
 from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.state import Prior
 from gsamp_lib.estimators.jit import inner_kernel
 from gsamp_lib.model.checks import Array
 
@@ -56,12 +57,12 @@ def _scan(geometry: Geometry, fits: Fits, slot: int, rank: int) -> int:
 
 @inner_kernel
 def _offer(
-    geometry: Geometry, fits: Fits, row: Array, count: int, steps: int, prior: Array, span: float
+    geometry: Geometry, fits: Fits, row: Array, count: int, steps: int, prior: Prior
 ) -> bool:
     """Refine the scratch model, and keep it if it is the best so far with `count` paths."""
     scratch = scratch_slot(fits)
     refine(geometry, fits, row, scratch, count, steps)
-    weigh(geometry, fits, scratch, count, prior, span)
+    weigh(geometry, fits, scratch, count, prior)
     better = score(fits, scratch) > score(fits, count) + BETTER_NATS
     if better:
         copy_fit(fits, scratch, count, count)
@@ -70,7 +71,7 @@ def _offer(
 
 @inner_kernel
 def _add_path(
-    geometry: Geometry, fits: Fits, row: Array, count: int, rank: int, prior: Array, span: float
+    geometry: Geometry, fits: Fits, row: Array, count: int, rank: int, prior: Prior
 ) -> bool:
     """Offer the scratch model of `count` paths plus a peak of its residual."""
     scratch = scratch_slot(fits)
@@ -79,13 +80,11 @@ def _add_path(
     fits.cosines[scratch, count] = geometry.cosines[peak]
     fits.gains[scratch, count] = gain * max(1 - OCCAM / (power_of(gain) + 1e-9), LEAST_SHRINKAGE)
     faint = power_of(gain) < math.log(geometry.cells) + NOISE_PEAK
-    return _offer(geometry, fits, row, count + 1, ZERO if faint else _MAX_STEPS, prior, span)
+    return _offer(geometry, fits, row, count + 1, ZERO if faint else _MAX_STEPS, prior)
 
 
 @inner_kernel
-def _drop_path(
-    geometry: Geometry, fits: Fits, row: Array, count: int, prior: Array, span: float
-) -> bool:
+def _drop_path(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Prior) -> bool:
     """Offer the model of `count` paths without its least needed one, if that might do."""
     scratch = scratch_slot(fits)
     copy_fit(fits, count, scratch, count)
@@ -112,7 +111,7 @@ def _drop_path(
     fits.gains[scratch, heir] += share * fits.gains[scratch, weakest]
     fits.cosines[scratch, weakest] = fits.cosines[scratch, count - 1]
     fits.gains[scratch, weakest] = fits.gains[scratch, count - 1]
-    return _offer(geometry, fits, row, count - 1, _MAX_STEPS, prior, span)
+    return _offer(geometry, fits, row, count - 1, _MAX_STEPS, prior)
 
 
 @inner_kernel
@@ -123,39 +122,35 @@ def _unexplained(fits: Fits, count: int) -> bool:
 
 
 @inner_kernel
-def _climb(
-    geometry: Geometry, fits: Fits, row: Array, count: int, prior: Array, span: float
-) -> None:
+def _climb(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Prior) -> None:
     """From the model of `count` paths, add paths while they help, then drop while that does."""
     scratch, limit = scratch_slot(fits), fits.gains.shape[1]
     top = count
     while count < limit:
         copy_fit(fits, count, scratch, count)
-        _add_path(geometry, fits, row, count, ZERO, prior, span)
+        _add_path(geometry, fits, row, count, ZERO, prior)
         count += 1
         if score(fits, count) > score(fits, top):
             top = count
         elif count - top > LOOKAHEAD or not _unexplained(fits, count):
             break
-    while top > 1 and _drop_path(geometry, fits, row, top, prior, span):
+    while top > 1 and _drop_path(geometry, fits, row, top, prior):
         if score(fits, top - 1) < score(fits, top):
             break
         top -= 1
 
 
 @inner_kernel
-def search(
-    geometry: Geometry, fits: Fits, row: Array, count: int, prior: Array, span: float
-) -> None:
+def search(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Prior) -> None:
     """Fill `fits` with fits of `row`, starting from the `count` paths in the scratch slot."""
     scratch, limit = scratch_slot(fits), fits.gains.shape[1]
     for slot in range(limit + 1):
         fits.evidence[slot, 0] = fits.evidence[slot, 1] = -np.inf
     evaluate(geometry, fits, row, ZERO, ZERO)
-    weigh(geometry, fits, ZERO, ZERO, prior, span)
+    weigh(geometry, fits, ZERO, ZERO, prior)
     if count:
-        _offer(geometry, fits, row, count, _MAX_STEPS, prior, span)
-    _climb(geometry, fits, row, count, prior, span)
+        _offer(geometry, fits, row, count, _MAX_STEPS, prior)
+    _climb(geometry, fits, row, count, prior)
     if not geometry.sparse or limit < 2:
         return
     # Sidelobes of several paths can add up to the highest peak: try the runners-up too.
@@ -168,6 +163,6 @@ def search(
         copy_fit(fits, ZERO, scratch, ZERO)
         for depth in range(min(RESTART_PATHS, limit)):
             rank = attempt // 2 + 1 if depth == attempt % 2 else 0
-            _add_path(geometry, fits, row, depth, rank, prior, span)
+            _add_path(geometry, fits, row, depth, rank, prior)
         if best_count(fits) != best:
-            _climb(geometry, fits, row, best_count(fits), prior, span)
+            _climb(geometry, fits, row, best_count(fits), prior)

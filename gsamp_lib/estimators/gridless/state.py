@@ -70,3 +70,4 @@ class Prior(NamedTuple):
     log_odds: float  # of being active
     faint_energy: float  # a channel below this is far weaker than the users found
     faint_log_odds: float  # of being active with such a channel
+    tilt: float = 0.0  # a path's log power has a density that goes as the power to this

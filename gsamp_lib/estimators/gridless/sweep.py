@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import CANCELLED, SURE
-from gsamp_lib.estimators.gridless.evidence import average, best_count, prior_span
+from gsamp_lib.estimators.gridless.evidence import average, best_count
 from gsamp_lib.estimators.gridless.fits import Fits, power_of, scratch_slot
 from gsamp_lib.estimators.gridless.geometry import Geometry
 from gsamp_lib.estimators.gridless.search import search
@@ -52,11 +52,11 @@ def sweep(
             seen = belief.sent[user, n] + _match(pilot, residual, n) * (1 / view.precision[k])
             row[n] = seen * (1 / scale)
             total += power_of(row[n])
-        count = belief.counts[user]
+        count = belief.counts[user] if belief.evidence[user] > 0 else 0
         for i in range(count):
             fits.cosines[scratch, i] = belief.cosines[user, i]
             fits.gains[scratch, i] = belief.gains[user, i] * (1 / scale)
-        search(geometry, fits, row, count, prior.models, prior_span(total))
+        search(geometry, fits, row, count, prior)
         evidence, variance = average(fits, weights, rejected)
 
         power = 0.0
@@ -79,7 +79,7 @@ def sweep(
                     residual[n, i] -= pilot[i] * step
 
         best = best_count(fits)
-        belief.counts[user] = best if evidence + total > 0 else 0
+        belief.counts[user] = best
         for i in range(best):
             belief.cosines[user, i] = fits.cosines[best, i]
             belief.gains[user, i] = fits.gains[best, i] * scale
