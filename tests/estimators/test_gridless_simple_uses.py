@@ -80,6 +80,35 @@ def test_users_with_nearly_one_diffuse_channel_beat_least_squares(rng, told):
     assert np.linalg.norm(result.channels - X) < np.linalg.norm(oracle)
 
 
+def test_users_with_a_faint_part_of_their_own_are_found_or_get_a_note(rng):
+    for own, found in [(0.03, True), (0.0, False)]:
+        A, X = make_pilots(rng, 100, 1000), np.zeros((1000, 16), complex)
+        count = 50 if found else 65
+        X[:count] = complex_normal(rng, count, 1) * complex_normal(rng, 16)
+        X[:count] += own * complex_normal(rng, count, 16)
+        Y = A @ X + 0.03 * complex_normal(rng, 100, 16)
+        result = gs.estimate(Y, A, ports(16))
+        oracle = np.linalg.lstsq(A[:, :count], Y)[0] - X[:count]
+        assert (np.linalg.norm(result.channels - X) < np.linalg.norm(oracle)) == found
+        assert any("act as one" in note for note in result.notes) != found
+
+
+def test_two_users_on_short_pilots_are_declared(rng):
+    A = make_pilots(rng, 8, 16)
+    for _ in range(40):
+        Y, _, _ = scene(rng, A, [3, 12], rng.uniform(30, 150, (2, 2)), snr_db=10)
+        assert gs.estimate(Y, A, ports(16)).active.tolist() == [3, 12]
+
+
+def test_a_lone_user_pays_little_for_paths_that_noise_made(rng):
+    errors = []
+    for _ in range(300):
+        Y, X, noise_var = scene(rng, np.ones((1, 1)), [0], [60, 100], 32, 30)
+        errors.append(np.linalg.norm(gs.estimate(Y[0], None, ports(32)).channels - X) ** 2)
+        errors[-1] /= 3 * noise_var
+    assert 0.9 < np.mean(errors) < 1.12
+
+
 def test_a_band_of_pure_noise_does_not_underflow(rng):
     A, Y = make_pilots(rng, 12, 40), complex_normal(rng, 12, 16)
     Y[:, 0] += 100 * A[:, 3]

@@ -8,7 +8,7 @@ from gsamp_lib.estimators.gridless.constants import FULL_ROUNDS, OVERLOADED, USE
 from gsamp_lib.estimators.gridless.linear import LinearStep
 from gsamp_lib.estimators.gridless.noise import UNSURE, from_above, is_unsure, leaves_no_noise
 from gsamp_lib.estimators.gridless.rounds import Outcome, Rounds
-from gsamp_lib.estimators.gridless.shared import fit_shared
+from gsamp_lib.estimators.gridless.shared import TOO_ALIKE, fit_shared, is_undecided
 from gsamp_lib.estimators.gridless.start import fills_few_directions, prepare_start
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
@@ -29,9 +29,11 @@ class Attempts:
         (G, K), outcome = self.pilots.shape, self._run(noise_var)
         if outcome.cut_short and self.rounds.max_iter < FULL_ROUNDS:
             return outcome, []
-        if K > G and fills_few_directions(self.Y) and not _found_paths(outcome, G):
-            outcome = min([outcome, *self._as_alike(noise_var)], key=self._prediction_error)
         notes = []
+        if K > G and fills_few_directions(self.Y) and not _found_paths(outcome, G):
+            shared, restarted = self._as_alike(noise_var)
+            outcome = min(outcome, shared, restarted, key=self._prediction_error)
+            notes += [TOO_ALIKE] if is_undecided(shared) and not _found_paths(outcome, G) else []
         if noise_var is None and leaves_no_noise(outcome, G):
             outcome = from_above(self.Y, self.pilots, self.rounds.geometry, outcome, self._run)
             notes += [UNSURE] if is_unsure(outcome, G) else []
@@ -58,7 +60,7 @@ class Attempts:
         linear = LinearStep(self.Y, self.pilots, noise_var)
         linear.noise_var, linear.background = shared.noise_var, 0.0
         power = energy(shared.beliefs.mean) / self.Y.shape[1]
-        beliefs.sent_var[:] = shared.beliefs.activity * power
+        beliefs.sent_var[:] = (shared.beliefs.activity > 0.5) * power
         return [shared, self.rounds.run(linear, beliefs)]
 
     def _prediction_error(self, outcome: Outcome) -> float:

@@ -92,11 +92,11 @@ OVERLOADED = (
 
 # Channels that are alike: shared.py
 BAND_RATIO = 10.0  # directions within this ratio of power share one variance
-SHARED_STEPS = 60
-SHARED_SETTLED = 0.02  # it has converged if the last one moves X by this share of its squared error
-FIRST_NOISE_SHARE = 0.9  # of the median direction's power: the noise is learned from above,
-NOISE_ROOM = 0.8  # and only once the users left are fewer than this share of the symbols
-SPARSITY, SPARSITY_RAMP = 0.15, 15  # a charge on each user, in unknowns, and the steps to reach it
+SHARED_POWERS = (1 / 64, 1 / 16, 1 / 4, 1.0)  # that a user may have, in units that are learned
+FIRST_LOAD = 0.4  # active users a pilot symbol, until that is learned
+SHARED_STEPS, SHARED_STEP = 200, 0.5  # the most rounds, and the share of each that is taken
+SHARED_SETTLED = 1e-4  # it has converged if a round moves X by this share of its squared error
+UNDECIDED, UNDECIDED_USERS = 0.3, 10  # expected mistakes a user, of so many at least, for a note
 
 # Marks on paths: report.py
 SPLIT_CHI2 = 11.3  # noise alone passes it for one path in a hundred (three degrees of freedom)
