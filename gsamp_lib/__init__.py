@@ -12,7 +12,7 @@ from gsamp_lib._lazy import load_name
 if TYPE_CHECKING:
     from gsamp_lib.bounds import Bounds, choose_ports, cramer_rao
     from gsamp_lib.estimators import METHODS, AliasingWarning, FitWarning, Paths, Result, estimate
-    from gsamp_lib.model import LinearArray, PathSet, Scenario, Scene
+    from gsamp_lib.model import Calibration, LinearArray, PathSet, PlanarArray, Scenario, Scene
 
 __version__ = "0.1.0"
 
@@ -20,10 +20,12 @@ __all__ = [
     "METHODS",
     "AliasingWarning",
     "Bounds",
+    "Calibration",
     "FitWarning",
     "LinearArray",
     "PathSet",
     "Paths",
+    "PlanarArray",
     "Result",
     "Scenario",
     "Scene",
@@ -33,7 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "model": ("LinearArray", "PathSet", "Scenario", "Scene"),
+    "model": ("Calibration", "LinearArray", "PathSet", "PlanarArray", "Scenario", "Scene"),
     "estimators": ("METHODS", "AliasingWarning", "FitWarning", "Paths", "Result", "estimate"),
     "bounds": ("Bounds", "choose_ports", "cramer_rao"),
 }

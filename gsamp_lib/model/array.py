@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 
-_AMBIGUOUS_SIDELOBE = 0.98
-_MAX_APERTURE = 1e5
+AMBIGUOUS_SIDELOBE = 0.98
+MAX_APERTURE = 1e5
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -33,9 +33,9 @@ class LinearArray:
         ports = checks.finite_array("positions", positions, 1, real=True)
         if np.unique(ports).size != ports.size:
             raise ValueError("positions: expected distinct port positions, got a repeated one")
-        if np.ptp(ports) > _MAX_APERTURE:
+        if np.ptp(ports) > MAX_APERTURE:
             raise ValueError(
-                f"positions: expected a span of at most {_MAX_APERTURE:g} wavelengths, "
+                f"positions: expected a span of at most {MAX_APERTURE:g} wavelengths, "
                 f"got {np.ptp(ports):g}"
             )
         ports.setflags(write=False)
@@ -137,7 +137,7 @@ class LinearArray:
 
     def is_ambiguous(self, angle_range: ArrayLike = (0.0, np.pi)) -> bool:
         """Whether distant angles in `angle_range` share a steering vector (correlation > 0.98)."""
-        return self.peak_sidelobe(angle_range) > _AMBIGUOUS_SIDELOBE or self.n_ports == 1
+        return self.peak_sidelobe(angle_range) > AMBIGUOUS_SIDELOBE or self.n_ports == 1
 
     def _where(self, positions: ArrayLike | None) -> Array:
         if positions is None:

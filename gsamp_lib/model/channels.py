@@ -2,6 +2,8 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+from scipy.special import j0
 
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
@@ -10,6 +12,11 @@ from gsamp_lib.model.checks import Array
 def complex_normal(rng: np.random.Generator, *shape: int) -> Array:
     """Independent CN(0, 1) samples."""
     return rng.standard_normal((*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
+
+
+def jakes_kernel(left: Array, right: Array) -> Array:
+    """The correlation J_0(2π d) between positions d apart, when waves come from all round."""
+    return j0(2 * np.pi * cdist(left.reshape(len(left), -1), right.reshape(len(right), -1)))
 
 
 def path_loss(distance_m: ArrayLike, exponent: float = 2.0) -> Array:

@@ -50,6 +50,15 @@ def finite_array(name: str, value: Any, ndim: int | None = None, real: bool = Fa
     return array
 
 
+def surface_points(name: str, value: Any) -> Array:
+    """Return points as rows (x, y). One may come as a pair."""
+    points = finite_array(name, value, real=True)
+    if points.ndim not in (1, 2) or points.shape[-1] != 2:
+        hint = "; it looks transposed" if points.ndim == 2 and len(points) == 2 else ""
+        raise ValueError(f"{name}: expected two columns, x and y, got shape {points.shape}{hint}")
+    return points.reshape(-1, 2)
+
+
 def radians(name: str, value: Any, ndim: int | None = None) -> Array:
     """Return angles from the array axis, with a hint if they seem to follow another convention."""
     angles = finite_array(name, value, ndim, real=True)

@@ -6,14 +6,15 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gsamp_lib.model import checks
 from gsamp_lib.model.array import LinearArray
-from gsamp_lib.model.channels import complex_normal, noise_variance, path_gains, path_loss
-from gsamp_lib.model.checks import Array
+from gsamp_lib.model.drawing import DIFFUSE_KERNELS, draw_scene
 from gsamp_lib.model.path_set import PathSet
-from gsamp_lib.model.pilots import PILOT_KINDS, make_pilots
+from gsamp_lib.model.pilots import PILOT_KINDS
+from gsamp_lib.model.planar import array_at
+from gsamp_lib.model.sampling import Sampling, subcarriers
+from gsamp_lib.model.scene import Scene
 
 _SAME_APERTURE = 1e-4  # relative; an aperture copied from a five-digit display still agrees
 
@@ -27,40 +28,6 @@ class _DefaultFloat(float):
 
 
 _TABLE_II_PORTS, _TABLE_II_APERTURE = _DefaultInt(16), _DefaultFloat(31.5)
-
-
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """One draw of Y = A X + Z, equations (1) and (2), with the truth behind it.
-
-    Attributes
-    ----------
-    Y, A, X : ndarray
-        Received samples (G, N_o), pilots (G, K) and channels (K, N_o).
-    array : LinearArray
-        The ports as the receiver believes them to be.
-    noise_var : float
-    active : (K_a,) ndarray
-        The set (37), sorted.
-    angles, gains : (K_a, L) ndarray
-        The paths of the active users. The gains (39) include the path loss.
-    """
-
-    Y: Array
-    A: Array
-    X: Array
-    array: LinearArray
-    noise_var: float
-    active: Array
-    angles: Array
-    gains: Array
-
-    def channels_at(self, positions: ArrayLike) -> Array:
-        """The true paths of every user at `positions`, shape (K, P), without diffuse energy."""
-        rows = self.array.channels(self.angles, self.gains, positions)
-        channels = np.zeros((len(self.X), rows.shape[1]), complex)
-        channels[self.active] = rows
-        return channels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,15 +59,27 @@ class Scenario:
         One of `PILOT_KINDS`.
     positions : sequence of float, optional
         Port positions, in place of `n_ports` and `aperture`. If either is given too and
-        disagrees, the positions win, with a warning.
+        disagrees, the positions win, with a warning. Two columns make a surface. A path then keeps
+        its angle from the x axis, and is turned about that axis by another from the same range.
     random_ports_from : int, optional
         Draw each scene's `n_ports` at random from this many evenly spaced candidates.
     channels : PathSet, optional
         Draw the active users' paths from this set, in place of the paper's channel model.
     diffuse_fraction : float
-        The share of each user's power that is independent from port to port. 1 is Rayleigh fading.
+        The share of each user's power that is Gaussian scattering. 1 is Rayleigh fading.
+    diffuse_kernel : {"white", "jakes"}
+        Whether that is independent from port to port, or has the correlation J_0(2π d).
     position_error : float
         Standard deviation, in wavelengths, of port displacements that the receiver is not told of.
+    gain_error_db, phase_error_deg : float
+        Likewise of each port's gain and phase. 360 degrees makes the phases wholly unknown.
+    carrier_hz : float, optional
+        Make the waves spherical, with exact phases, at this carrier. The first path comes from the
+        user's distance, and each other from one of its own in `distance_range_m`.
+    frequencies_hz : sequence of float, optional
+        Subcarriers. Each has the SNR `snr_db`, and diffuse energy of its own.
+    max_delay_s : float, optional
+        With subcarriers, the paths' delays are uniform from 0 to this.
     """
 
     n_users: int = 1000
@@ -116,12 +95,18 @@ class Scenario:
     path_loss_exponent: float = 2.0
     on_grid: bool = False
     pilots: str = "gaussian"
-    positions: tuple[float, ...] | None = None
+    positions: tuple[Any, ...] | None = None
     random_ports_from: int | None = None
     channels: PathSet | None = None
     diffuse_fraction: float = 0.0
     position_error: float = 0.0
     silent_los: bool = False
+    diffuse_kernel: str = "white"
+    gain_error_db: float = 0.0
+    phase_error_deg: float = 0.0
+    carrier_hz: float | None = None
+    frequencies_hz: tuple[float, ...] | None = None
+    max_delay_s: float | None = None
 
     def __post_init__(self) -> None:
         clean: dict[str, Any] = {
@@ -130,6 +115,16 @@ class Scenario:
         }
         for name in ("aperture", "rician_factor", "path_loss_exponent", "position_error"):
             clean[name] = checks.number(name, getattr(self, name), 0)
+        for name in ("gain_error_db", "phase_error_deg"):
+            clean[name] = checks.number(name, getattr(self, name), 0)
+        for name in ("carrier_hz", "max_delay_s"):
+            if getattr(self, name) is not None:
+                clean[name] = checks.number(name, getattr(self, name), 0, strict=True)
+        if (self.frequencies_hz is None) != (self.max_delay_s is None):
+            raise ValueError("frequencies_hz and max_delay_s: expected both or neither, got one")
+        if self.frequencies_hz is not None:
+            clean["frequencies_hz"] = subcarriers(self.frequencies_hz)
+        checks.choice("diffuse_kernel", self.diffuse_kernel, DIFFUSE_KERNELS)
         clean["n_active"] = checks.integer("n_active", self.n_active, 1, clean["n_users"])
         clean["snr_db"] = checks.number("snr_db", self.snr_db, -300, 300)
         clean["diffuse_fraction"] = checks.number("diffuse_fraction", self.diffuse_fraction, 0, 1)
@@ -145,7 +140,7 @@ class Scenario:
         if self.positions is None:
             LinearArray.uniform(self.n_ports, self.aperture)
         else:
-            array = LinearArray(self.positions)
+            array = Sampling.checked(array_at(self.positions), self.carrier_hz is not None).array
             for name, actual in (("n_ports", array.n_ports), ("aperture", array.aperture)):
                 given = not isinstance(getattr(self, name), _DefaultInt | _DefaultFloat)
                 if given and not math.isclose(clean[name], actual, rel_tol=_SAME_APERTURE):
@@ -154,7 +149,8 @@ class Scenario:
                         stacklevel=3,
                     )
                 clean[name] = actual
-            clean["positions"] = tuple(array.positions.tolist())
+            listed = array.positions.tolist()
+            clean["positions"] = tuple(tuple(p) if np.ndim(p) else p for p in listed)
         if self.random_ports_from is not None:
             clean["random_ports_from"] = checks.integer(
                 "random_ports_from", self.random_ports_from, clean["n_ports"]
@@ -186,42 +182,4 @@ class Scenario:
         Users, pilots, ports and noise have separate streams, so changing one setting, such as the
         SNR or G, leaves the rest of the scene as it was.
         """
-        streams = np.random.default_rng(checks.integer("seed", seed, 0)).spawn(5)
-        user_rng, pilot_rng, port_rng, diffuse_rng, noise_rng = streams
-        active = np.sort(user_rng.choice(self.n_users, self.n_active, replace=False))
-        angles, gains = self._paths(user_rng)
-        power = (np.abs(gains) ** 2).sum(axis=1, keepdims=True)
-        gains = gains * np.sqrt(1 - self.diffuse_fraction)
-
-        array = self._array(port_rng)
-        true_ports = array.positions + self.position_error * port_rng.standard_normal(self.n_ports)
-        diffuse = complex_normal(diffuse_rng, self.n_active, self.n_ports)
-        X = np.zeros((self.n_users, self.n_ports), complex)
-        X[active] = array.channels(angles, gains, true_ports)
-        X[active] += np.sqrt(self.diffuse_fraction * power / self.n_ports) * diffuse
-
-        A = make_pilots(pilot_rng, self.pilot_length, self.n_users, self.pilots)
-        noise_var = noise_variance(self.snr_db, power.mean(), self.pilot_length, self.n_ports)
-        Z = np.sqrt(noise_var) * complex_normal(noise_rng, self.pilot_length, self.n_ports)
-        return Scene(A[:, active] @ X[active] + Z, A, X, array, noise_var, active, angles, gains)
-
-    def _paths(self, rng: np.random.Generator) -> tuple[Array, Array]:
-        if self.channels is not None:
-            users = rng.choice(np.flatnonzero(self.channels.power), self.n_active, replace=False)
-            angles, gains = self.channels.angles[users], self.channels.gains[users]
-        else:
-            distances = rng.uniform(*self.distance_range_m, (self.n_active, 1))
-            angles = np.deg2rad(rng.uniform(*self.angle_range_deg, (self.n_active, self.n_paths)))
-            gains = path_gains(
-                rng, self.n_active, self.n_paths, self.rician_factor, self.silent_los
-            )
-            gains *= np.sqrt(path_loss(distances, self.path_loss_exponent))  # (39)
-        return np.deg2rad(np.rad2deg(angles).round()) if self.on_grid else angles, gains
-
-    def _array(self, rng: np.random.Generator) -> LinearArray:
-        if self.positions is not None:
-            return LinearArray(self.positions)
-        if self.random_ports_from is None:
-            return LinearArray.uniform(self.n_ports, self.aperture)
-        candidates = np.linspace(0, self.aperture, self.random_ports_from)
-        return LinearArray(np.sort(rng.choice(candidates, self.n_ports, replace=False)))
+        return draw_scene(self, checks.integer("seed", seed, 0))

@@ -1,0 +1,90 @@
+"""One simulated reception, with the truth behind it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gsamp_lib.model.array import LinearArray
+from gsamp_lib.model.calibration import Calibration
+from gsamp_lib.model.checks import Array
+from gsamp_lib.model.sampling import Sampling
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One draw of Y = A X + Z, equations (1) and (2), with the truth behind it.
+
+    Attributes
+    ----------
+    Y, A, X : ndarray
+        Received samples (G, N_o), pilots (G, K) and channels (K, N_o). With subcarriers, Y and X
+        have a third axis.
+    array : LinearArray or PlanarArray
+        The ports as the receiver believes them to be.
+    noise_var : float
+    active : (K_a,) ndarray
+        The set (37), sorted.
+    angles, gains : (K_a, L) ndarray
+        The paths of the active users. The gains (39) include the path loss.
+    angles_y, distances, delays_s : (K_a, L) ndarray or None
+        As in `Paths`, on a surface, with spherical waves, and with subcarriers.
+    calibration : Calibration or None
+        The ports' true errors.
+    options : dict
+        What `estimate` needs to know of the geometry, if it is not far-field and narrowband:
+        ``estimate(scene.Y, scene.A, scene.array, **scene.options)``.
+    """
+
+    Y: Array
+    A: Array
+    X: Array
+    array: Any
+    noise_var: float
+    active: Array
+    angles: Array
+    gains: Array
+    angles_y: Array | None = None
+    distances: Array | None = None
+    delays_s: Array | None = None
+    calibration: Calibration | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def sampling(self) -> Sampling:
+        """The geometry, as coordinates."""
+        return Sampling(self.array, self.distances is not None, self.options.get("frequencies_hz"))
+
+    @property
+    def path_options(self) -> dict[str, Any]:
+        """The keywords that `cramer_rao` needs beside the angles and gains."""
+        tones = {k: v for k, v in self.options.items() if k == "frequencies_hz"}
+        return {name: getattr(self, name) for name in self.sampling.names[1:]} | tones
+
+    def channels_at(self, positions: ArrayLike, frequencies_hz: ArrayLike | None = None) -> Array:
+        """The true paths of every user at ideal ports, shape (K, P), without diffuse energy."""
+        rows = true_channels(self.sampling, self, positions, frequencies_hz)
+        channels = np.zeros((len(self.X), *rows.shape[1:]), complex)
+        channels[self.active] = rows
+        return channels
+
+
+def true_channels(
+    sampling: Sampling, paths: Any, positions: ArrayLike, frequencies_hz: ArrayLike | None = None
+) -> Array:
+    """The channels of `paths`, which has a `Scene`'s attributes. Spherical waves are exact."""
+    coordinates = sampling.coordinates(positions, frequencies_hz)
+    if isinstance(sampling.array, LinearArray) and len(sampling.names) == 1:
+        return sampling.array.channels(paths.angles, paths.gains, coordinates[:, 0])
+    frequencies = sampling.frequencies(paths)
+    waves = sampling.waves(frequencies, coordinates)
+    if sampling.near:
+        offsets = sampling.places(positions)[:, 0] - sampling.array.positions.mean()
+        cosine, bend = frequencies[..., :1], frequencies[..., 1:2]
+        distance = paths.distances[..., None]
+        extra = offsets * (offsets + 2 * distance * cosine)
+        exact = extra / (np.sqrt(distance**2 + extra) + distance)  # of the way to the source
+        beyond = np.exp(-2j * np.pi * (exact - offsets * cosine - offsets**2 * bend))
+        waves *= beyond.reshape(beyond.shape + (1,) * (waves.ndim - beyond.ndim))
+    return np.einsum("kl,kl...->k...", paths.gains, waves)
