@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsamp_lib.bounds.arguments import checked_geometry, checked_noise, like_angles
+from gsamp_lib.bounds.arguments import checked_geometry, checked_line, checked_noise, like_angles
 from gsamp_lib.model import LinearArray, checks
 from gsamp_lib.model.checks import Array
 
@@ -28,7 +28,7 @@ def fisher_information(
     """The joint Fisher information (66), a real matrix of size 3 K_a L.
 
     The unknowns are the real parts of all gains, their imaginary parts, then all angles, each
-    ordered by user and then by path. The arguments are those of `cramer_rao`.
+    ordered by user and then by path. The arguments are those of `cramer_rao` on a line.
     """
     pilots, theta = checked_geometry(A_active, array, angles)
     B = array.steering(theta)
@@ -50,6 +50,7 @@ def scalar_angle_bound(
     The path's gain and angle are unknown and the pilot has unit norm. The result has the shape of
     `angles`, in rad², and is inf at endfire or for a zero gain.
     """
+    checked_line(array)
     theta = checks.radians("angles", angles)
     power = np.abs(like_angles("gains", gains, theta)) ** 2
     sines = np.where(np.abs(np.sin(theta)) < ENDFIRE, 0, np.sin(theta))

@@ -3,10 +3,17 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsamp_lib.bounds.arguments import checked_geometry, checked_noise, like_angles
+from gsamp_lib.bounds.arguments import (
+    checked_geometry,
+    checked_line,
+    checked_noise,
+    checked_users,
+    like_angles,
+)
 from gsamp_lib.bounds.fisher import path_gram
 from gsamp_lib.model import LinearArray, checks
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.planar import AnyArray, checked_array
 
 
 def oracle_mmse(
@@ -49,17 +56,23 @@ def oracle_estimate(
 
 
 def oracle_least_squares(
-    Y: ArrayLike, A_active: ArrayLike, array: LinearArray, angles: ArrayLike | None = None
+    Y: ArrayLike, A_active: ArrayLike, array: AnyArray, angles: ArrayLike | None = None
 ) -> Array:
     """Least-squares channels (K_a, N_o) on the true support.
 
     Without `angles` it solves (55) and meets Bound I. With them it maximises (50) and meets
     Bound III. Where the solution is not unique, it is the one of least norm.
+
+    Without `angles` the ports may lie on a surface, and Y may have a third axis of subcarriers,
+    which the result then has too.
     """
     if angles is None:
         pilots = checks.pilot_matrix("A_active", A_active)
-        return np.linalg.lstsq(pilots, _checked_samples(Y, pilots, array))[0]
-    pilots, theta = checked_geometry(A_active, array, angles)
+        received = _checked_samples(Y, pilots, checked_array(array), subcarriers=True)
+        channels = np.linalg.lstsq(pilots, received.reshape(len(pilots), -1))[0]
+        return channels.reshape(-1, *received.shape[1:])
+    array = checked_line(array)
+    pilots, theta = checked_users(A_active, angles)
     steering = array.steering(theta)
     matched = _match(_checked_samples(Y, pilots, array), pilots, steering)
     gains = np.linalg.pinv(path_gram(pilots, steering, steering), 1e-12, hermitian=True) @ matched
@@ -90,8 +103,10 @@ def _posterior_root(pilots: Array, steering: Array, gain_var: ArrayLike, noise_v
     return root @ vectors / np.sqrt(1 + np.maximum(values, 0) / noise_var)
 
 
-def _checked_samples(Y: ArrayLike, pilots: Array, array: LinearArray) -> Array:
-    received, shape = checks.finite_array("Y", Y, 2), (len(pilots), array.n_ports)
-    if received.shape != shape:
+def _checked_samples(
+    Y: ArrayLike, pilots: Array, array: AnyArray, subcarriers: bool = False
+) -> Array:
+    received, shape = checks.finite_array("Y", Y), (len(pilots), array.n_ports)
+    if received.shape[:2] != shape or received.ndim > 2 + subcarriers:
         raise ValueError(f"Y: expected shape (G, N_o) = {shape}, got {received.shape}")
     return received
