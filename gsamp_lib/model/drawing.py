@@ -58,6 +58,8 @@ def draw_scene(settings: "Scenario", seed: int) -> Scene:
     Y = A[:, active] @ rows + np.sqrt(noise_var) * complex_normal(noise_rng, G, rows.shape[1])
     perfect = not (settings.position_error or settings.gain_error_db or settings.phase_error_deg)
     more |= {"calibration": None if perfect else errors, "options": options}
+    if settings.diffuse_kernel == "jakes":
+        more["jakes_energy"] = settings.diffuse_fraction * power[:, 0]
     Y = Y.reshape(G, *sampling.shape)
     return Scene(Y, A, X, array, noise_var, active, angles, gains, **more)
 

@@ -35,6 +35,9 @@ class Scene:
     options : dict
         What `estimate` needs to know of the geometry, if it is not far-field and narrowband:
         ``estimate(scene.Y, scene.A, scene.array, **scene.options)``.
+    jakes_energy : (K_a,) ndarray or None
+        Each active user's expected diffuse energy on one subcarrier, at ideal ports. None unless
+        the diffuse part has the Jakes correlation.
     """
 
     Y: Array
@@ -50,6 +53,7 @@ class Scene:
     delays_s: Array | None = None
     calibration: Calibration | None = None
     options: dict[str, Any] = field(default_factory=dict)
+    jakes_energy: Array | None = None
 
     @property
     def sampling(self) -> Sampling:

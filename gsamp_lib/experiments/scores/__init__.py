@@ -1,5 +1,6 @@
 """Scoring results and scenes, and summarising the scores over trials."""
 
+from gsamp_lib.experiments.scores.hardware import calibration_bounds, jakes_reference
 from gsamp_lib.experiments.scores.paper import (
     Bounder,
     Scorer,
@@ -14,7 +15,9 @@ __all__ = [
     "Bounder",
     "Scorer",
     "Scores",
+    "calibration_bounds",
     "channel_scores",
+    "jakes_reference",
     "least_squares_reference",
     "paper_bounds",
     "paper_scores",

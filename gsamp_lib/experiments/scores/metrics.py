@@ -36,7 +36,11 @@ def angle_nmse(scene: Scene, result: Result, modulo_aliasing: bool = False) -> R
 
     A user's L_s strongest estimates, padded with zeros, are paired with its true angles by optimal
     assignment. With `modulo_aliasing`, an estimate counts as whichever of its aliases is nearest.
+
+    On a surface these are the angles from the x axis, whose aliases cannot be forgiven alone.
     """
+    if modulo_aliasing and scene.sampling.planar:
+        raise ValueError("modulo_aliasing: expected False on a surface, got True")
     if result.paths is None:
         raise ValueError(f"result: expected paths, got none from {result.method!r}")
     detected = np.isin(scene.active, list(result.paths))

@@ -1,10 +1,11 @@
 """What a sweep records of each result and of each scene."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from gsamp_lib.bounds import cramer_rao, oracle_least_squares, scalar_angle_bound
+from gsamp_lib.bounds import Bounds, cramer_rao, oracle_least_squares, scalar_angle_bound
 from gsamp_lib.estimators import Result
 from gsamp_lib.experiments.scores.metrics import Ratio, activity_error, angle_nmse, channel_nmse
 from gsamp_lib.model import Scene
@@ -34,28 +35,48 @@ def paper_scores(scene: Scene, result: Result) -> Scores:
     ``ade``, ``nmse`` and ``aoa_nmse`` follow Section IV. ``nmse_all`` covers the whole of X, and
     ``aoa_nmse_alias`` forgives aliases. ``misses`` and ``false_alarms`` count the errors of the
     rule "activity above one half", which needs no K_a. ``n_iter`` and ``converged`` are the
-    result's own.
+    result's own. On a surface ``aoa_nmse`` is of the angles from the x axis, and
+    ``aoa_nmse_alias`` is left out.
     """
     scores = channel_scores(scene, result)
     if result.paths is not None:
-        scores["aoa_nmse"] = angle_nmse(scene, result)
+        scores |= angle_scores(scene, result)
+    return scores
+
+
+def angle_scores(scene: Scene, result: Result) -> Scores:
+    """The angle scores of `paper_scores`."""
+    scores: Scores = {"aoa_nmse": angle_nmse(scene, result)}
+    if not scene.sampling.planar:
         scores["aoa_nmse_alias"] = angle_nmse(scene, result, modulo_aliasing=True)
     return scores
 
 
+def scene_bounds(scene: Scene, **port_errors: Any) -> Bounds:
+    """`cramer_rao` in the scene's geometry, on a perfect array unless `port_errors` are given."""
+    pilots, options = scene.A[:, scene.active], scene.path_options | port_errors
+    return cramer_rao(pilots, scene.array, scene.angles, scene.gains, scene.noise_var, **options)
+
+
+def as_nmse(scene: Scene, error: float) -> Scores:
+    """A squared error of the active users' channels, as ``nmse`` and ``nmse_all``."""
+    return dict.fromkeys(("nmse", "nmse_all"), Ratio(error, float(np.linalg.norm(scene.X) ** 2)))
+
+
 def paper_bounds(scene: Scene) -> dict[str, Scores]:
-    """The default bounds of a sweep: Bounds I to III as NMSE, and (73) as AoA NMSE."""
-    pilots, energy = scene.A[:, scene.active], float(np.linalg.norm(scene.X) ** 2)
-    bounds = cramer_rao(pilots, scene.array, scene.angles, scene.gains, scene.noise_var)
-    values = {
-        "bound-1": bounds.unstructured,
-        "bound-2": bounds.joint,
-        "bound-3": bounds.known_angles,
+    """The default bounds of a sweep: Bounds I to III as NMSE, and (73) as AoA NMSE.
+
+    They are those of a perfect array, whatever errors the scene's ports have. (73) is left out
+    unless the scene is a narrowband line in the far field.
+    """
+    bounds = scene_bounds(scene)
+    scores = {
+        "bound-1": as_nmse(scene, bounds.unstructured),
+        "bound-2": as_nmse(scene, bounds.joint),
+        "bound-3": as_nmse(scene, bounds.known_angles),
     }
-    scores: dict[str, Scores] = {
-        name: dict.fromkeys(("nmse", "nmse_all"), Ratio(value, energy))
-        for name, value in values.items()
-    }
+    if scene.path_options:
+        return scores
     present = scene.gains != 0
     variance = scalar_angle_bound(scene.array, scene.angles, scene.gains, scene.noise_var)
     ratio = Ratio(variance[present].sum(), (scene.angles[present] ** 2).sum())

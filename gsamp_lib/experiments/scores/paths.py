@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from gsamp_lib.estimators import Paths, Result
-from gsamp_lib.experiments.scores.metrics import Ratio, angle_nmse
-from gsamp_lib.experiments.scores.paper import Scores, paper_bounds, paper_scores
+from gsamp_lib.experiments.scores.metrics import Ratio
+from gsamp_lib.experiments.scores.paper import Scores, angle_scores, paper_bounds, paper_scores
 from gsamp_lib.model import Scene
 
 
@@ -15,12 +15,13 @@ def path_scores(scene: Scene, result: Result) -> Scores:
     ``path_count`` is the paths reported per user, and ``surplus_share`` the share of their power
     beyond each user's L_s strongest. ``paths_missed`` is the share of the true paths that have none
     of those within a beamwidth, 1 / W in cos(angle), of one of their aliases. ``aoa_nmse_found`` is
-    the AoA NMSE of the others, aliases forgiven.
+    the AoA NMSE of the others, aliases forgiven. On a surface one angle does not say whether a path
+    was found, so those two are left out.
     """
     scores = paper_scores(scene, result)
     if result.paths is None:
         return scores
-    period = min(scene.array.alias_period, 8.0)  # any period above 2 forgives nothing
+    period = min(scene.sampling.alias_periods[0], 8.0)  # any period above 2 forgives nothing
     users = count = true_count = found_count = 0
     surplus = power = error = energy = 0.0
     for user, angles, gains in zip(scene.active, scene.angles, scene.gains, strict=True):
@@ -40,9 +41,10 @@ def path_scores(scene: Scene, result: Result) -> Scores:
         true_count, found_count = true_count + true.size, found_count + wanted.size
         surplus, power = surplus + powers[true.size :].sum(), power + powers.sum()
         error, energy = error + np.sum((found - wanted) ** 2), energy + np.sum(wanted**2)
+    scores |= {"path_count": Ratio(count, users), "surplus_share": Ratio(surplus, power)}
+    if scene.sampling.planar:
+        return scores
     return scores | {
-        "path_count": Ratio(count, users),
-        "surplus_share": Ratio(surplus, power),
         "paths_missed": Ratio(true_count - found_count, true_count),
         "aoa_nmse_found": Ratio(error, energy),
     }
@@ -62,10 +64,7 @@ def path_bounds(scene: Scene) -> dict[str, Scores]:
         method="guess",
         array=scene.array,
     )
-    guess: Scores = {
-        "aoa_nmse": angle_nmse(scene, blank),
-        "aoa_nmse_alias": angle_nmse(scene, blank, modulo_aliasing=True),
-    }
     bounds = paper_bounds(scene)
-    bounds["aoa-bound"]["aoa_nmse_found"] = bounds["aoa-bound"]["aoa_nmse"]
-    return bounds | {"guess": guess}
+    if "aoa-bound" in bounds:
+        bounds["aoa-bound"]["aoa_nmse_found"] = bounds["aoa-bound"]["aoa_nmse"]
+    return bounds | {"guess": angle_scores(scene, blank)}

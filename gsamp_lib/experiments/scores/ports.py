@@ -5,9 +5,8 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsamp_lib.bounds import cramer_rao
 from gsamp_lib.estimators import AliasingWarning, Result, jakes_interpolate
-from gsamp_lib.experiments.scores import Scores
+from gsamp_lib.experiments.scores.paper import Scores, scene_bounds
 from gsamp_lib.model import Scene, checks
 from gsamp_lib.model.checks import Array
 
@@ -18,16 +17,23 @@ class PortScores:
     ``port_nmse`` is the mean of the users' NMSEs and ``port_nmse_median`` their median.
     ``port_loss_db`` is the mean power lost by using the port that looks best instead of the one
     that is. A result without paths is extended by `jakes_interpolate`.
+
+    On a surface `candidates` has two columns. With subcarriers, errors and powers are summed over
+    the sounded ones.
     """
 
     def __init__(self, candidates: ArrayLike) -> None:
-        self.candidates = checks.finite_array("candidates", candidates, 1, real=True)
+        places = checks.finite_array("candidates", candidates, real=True)
+        if places.ndim == 2 and 1 not in places.shape:
+            self.candidates = checks.surface_points("candidates", places)
+        else:
+            self.candidates = checks.finite_array("candidates", places, 1, real=True)
 
     def __call__(self, scene: Scene, result: Result) -> Scores:
         """The scores of one result."""
         truth = scene.channels_at(self.candidates)[scene.active]
         found = self._extend(scene, result)[scene.active]
-        loss = _loss_db(truth, np.abs(found).argmax(axis=1))
+        loss = _loss_db(truth, _amplitudes(found).argmax(axis=1))
         return _nmse(np.abs(found - truth) ** 2, truth) | {"port_loss_db": loss}
 
     def bounds(self, scene: Scene) -> dict[str, Scores]:
@@ -36,10 +42,8 @@ class PortScores:
         fixed: Scores = {"port_loss_db": _loss_db(truth, np.zeros(len(truth), int))}
         if scene.array.is_ambiguous():  # a local bound says nothing then
             return {"fixed-port": fixed}
-        pilots = scene.A[:, scene.active]
-        bounds = cramer_rao(pilots, scene.array, scene.angles, scene.gains, scene.noise_var)
         return {
-            "bound-2": _nmse(bounds.joint_at(self.candidates), truth),
+            "bound-2": _nmse(scene_bounds(scene).joint_at(self.candidates), truth),
             "fixed-port": fixed,
         }
 
@@ -51,14 +55,21 @@ class PortScores:
         error_var = np.zeros(len(result.channels))
         inverse = np.linalg.pinv(scene.A[:, result.active])
         error_var[result.active] = result.noise_var * np.linalg.norm(inverse, axis=1) ** 2
-        return jakes_interpolate(result.channels, scene.array, self.candidates, error_var)
+        tones = result.channels.reshape(len(error_var), scene.array.n_ports, -1).transpose(2, 0, 1)
+        found = [jakes_interpolate(rows, scene.array, self.candidates, error_var) for rows in tones]
+        return np.stack(found, axis=-1) if result.channels.ndim == 3 else found[0]
 
 
 def _nmse(squared_error: Array, truth: Array) -> Scores:
+    squared_error, truth = (part.reshape(len(part), -1) for part in (squared_error, truth))
     per_user = squared_error.sum(axis=1) / np.linalg.norm(truth, axis=1) ** 2
     return {"port_nmse": float(per_user.mean()), "port_nmse_median": float(np.median(per_user))}
 
 
+def _amplitudes(channels: Array) -> Array:
+    return np.abs(channels) if channels.ndim == 2 else np.linalg.norm(channels, axis=2)
+
+
 def _loss_db(truth: Array, chosen: Array) -> float:
-    gains = np.abs(truth)
+    gains = _amplitudes(truth)
     return float(np.mean(20 * np.log10(gains.max(axis=1) / gains[np.arange(len(gains)), chosen])))
