@@ -1,16 +1,13 @@
 """The EM-AMP chapter's own checks reject wrong formulas, and its listing is whole."""
 
 import re
-from pathlib import Path
 
-import nbformat
 import pytest
 import sympy as sp
 
 from gsamp_lib.symbolic import check
 from gsamp_lib.symbolic.sums import stationary_sum, sum_names
 
-CELLS = nbformat.read(Path(__file__).parents[2] / "notebooks" / "03_em_amp.ipynb", 4).cells
 WRONG = [
     ("8a", "(psi * y + phi_r * mu_r) / (phi_r + psi)"),
     ("8b", "phi_r + psi"),
@@ -32,40 +29,24 @@ WRONG = [
 
 
 @pytest.fixture(scope="module")
-def chapter():
-    """The chapter's names after its last check, and the arguments of every check, by tag."""
-    names, calls = {}, {}
-
-    def record(tag, result, paper, **options):
-        check(tag, result, paper, **options)
-        calls[tag] = result, options
-
-    code = [cell for cell in CELLS if cell.cell_type == "code"]
-    last = max(i for i, cell in enumerate(code) if "check" in cell.metadata.get("tags", []))
-    for cell in code[: last + 1]:
-        if "new_figure(" not in cell.source:
-            exec(cell.source, names)
-            names["check"] = record
-    return names, calls
+def chapter(run_chapter):
+    return run_chapter("03_em_amp")
 
 
 def test_every_result_has_a_check(chapter):
     results = "8a 8b 10b 11 12a 12b 12c 12d 13a 13b 15a 15b 15c 15d"
-    assert set(results.split()) <= set(chapter[1])
+    assert set(results.split()) <= set(chapter.calls)
 
 
 @pytest.mark.parametrize(("tag", "formula"), WRONG)
 def test_a_wrong_formula_is_rejected(chapter, tag, formula):
-    names, calls = chapter
-    result, options = calls[tag]
-    wrong = eval(formula, names)
-    where = options.get("where", {}) | sum_names(wrong)
+    call, wrong = chapter.calls[tag][-1], eval(formula, chapter.names)
     with pytest.raises(AssertionError, match="differs from the paper"):
-        check(tag, result, wrong, where=where)
+        check(tag, call.result, wrong, where=call.where | sum_names(wrong))
 
 
 def test_the_displayed_posterior_is_prior_times_view(chapter):
-    names = chapter[0]
+    names = chapter.names
     point = {"x": 0.4 - 0.7j, "mu": 0.2j, "mu_x": 1 - 0.5j, "lam": 0.3, "phi": 2, "phi_x": 0.6}
     values = {names[name]: value for name, value in point.items()}
     shown = names["posterior"].subs(names["in_full"]).doit()
@@ -74,8 +55,8 @@ def test_the_displayed_posterior_is_prior_times_view(chapter):
     assert complex(away_from_zero.subs(values)) == pytest.approx(1)
 
 
-def test_the_listing_has_every_step_and_marks_the_repairs():
-    (listing,) = (cell.source for cell in CELLS if ":class: algorithm" in cell.source)
+def test_the_listing_has_every_step_and_marks_the_repairs(chapter):
+    (listing,) = (cell.source for cell in chapter.cells if ":class: algorithm" in cell.source)
     rows = dict(re.findall(r"^\| \((\w+)\) \| (\$.*)$", listing, re.MULTILINE))
     counts = {"I": 5, "A": 10, "B": 4, "E": 3}
     assert set(rows) == {f"{part}{i + 1}" for part, count in counts.items() for i in range(count)}

@@ -1,15 +1,11 @@
 """The gridless chapter's own checks reject wrong formulas, and its approximation is a fair one."""
 
-from pathlib import Path
-
-import nbformat
 import numpy as np
 import pytest
 
 import gsamp_lib as gs
-from gsamp_lib.symbolic import check, evaluate
+from gsamp_lib.symbolic import evaluate
 
-CHAPTER = Path(__file__).parents[2] / "notebooks" / "10_gridless.ipynb"
 WRONG = [
     ("G3", "m - Scalar(H(a) * Inv(C) * w) / Scalar(H(a) * Inv(C) * a)"),
     ("G3", "m + Scalar(a.T * Inv(C) * w) / Scalar(H(a) * Inv(C) * a)"),
@@ -33,40 +29,24 @@ WRONG = [
 
 
 @pytest.fixture(scope="module")
-def chapter():
-    """The chapter's names after its last check, and the arguments of every check, by tag."""
-    names, calls = {"np": np, "gs": gs}, {}
-
-    def record(tag, result, paper, *where, **options):
-        check(tag, result, paper, *where, **options)
-        calls.setdefault(tag, []).append((result, where, options))
-
-    cells = [cell for cell in nbformat.read(CHAPTER, 4).cells if cell.cell_type == "code"]
-    first = next(i for i, cell in enumerate(cells) if "import sympy" in cell.source)
-    last = max(i for i, cell in enumerate(cells) if "check" in cell.metadata.get("tags", []))
-    for cell in cells[first : last + 1]:
-        if "new_figure(" not in cell.source:
-            exec(cell.source, names)
-            names["check"] = record
-    return names, calls
+def chapter(run_chapter):
+    return run_chapter("10_gridless", start="import sympy", given=(("np", np), ("gs", gs)))
 
 
 def test_every_result_has_a_check(chapter):
     definitions = {1, 2, 9}
-    assert set(chapter[1]) == {f"G{n}" for n in set(range(1, 13)) - definitions}
+    assert set(chapter.calls) == {f"G{n}" for n in set(range(1, 13)) - definitions}
 
 
 @pytest.mark.parametrize(("tag", "formula"), WRONG)
 def test_a_wrong_formula_is_rejected(chapter, tag, formula):
-    names, calls = chapter
-    wrong = eval(formula, names)
-    for result, where, options in calls[tag]:
+    for call in range(len(chapter.calls[tag])):
         with pytest.raises(AssertionError):
-            check(tag, result, wrong, *where, **options)
+            chapter.recheck(tag, formula, call)
 
 
 def test_laplace_is_close_to_the_integral_for_a_strong_path(chapter):
-    names, _ = chapter
+    names = chapter.names
     P, phi, M, S = (names[name] for name in ("P", "phi", "M", "S"))
     height, span, slopes = 100.0, 12.0, np.pi * (np.arange(16) - 7.5)
     cosines, variances = np.linspace(-1, 1, 4001), np.exp(np.linspace(0, span, 400))
@@ -79,4 +59,4 @@ def test_laplace_is_close_to_the_integral_for_a_strong_path(chapter):
 
 def test_a_diffuse_snapshot_asks_for_the_noise(chapter):
     with pytest.warns(gs.FitWarning, match="noise_var"):
-        gs.estimate(chapter[0]["white"](0, 32), None, gs.LinearArray.uniform(32, 15.5))
+        gs.estimate(chapter.names["white"](0, 32), None, gs.LinearArray.uniform(32, 15.5))

@@ -1,17 +1,13 @@
 """The GS-EM-AMP chapter's own checks reject wrong formulas."""
 
 import re
-from pathlib import Path
 
-import nbformat
 import pytest
 import sympy as sp
 
-from gsamp_lib.symbolic import check
 from gsamp_lib.symbolic.comparing import written_out
 from gsamp_lib.symbolic.fitting import multiplied_out
 
-CHAPTER = Path(__file__).parents[2] / "notebooks" / "04_gs_em_amp.ipynb"
 WRONG = [
     ("23", "J0 + support * sp.log(lam / (support * phi)) - V / phi"),
     ("23", "J0 + sp.pi * sp.log(lam / (sp.pi * phi)) - V / phi"),
@@ -36,29 +32,14 @@ WRONG = [
 
 
 @pytest.fixture(scope="module")
-def chapter():
-    """The chapter's names after its last check, and the arguments of every check, by tag."""
-    names, calls = {}, {}
-
-    def record(tag, result, paper, **options):
-        check(tag, result, paper, **options)
-        calls[tag] = result, options
-
-    cells = [cell for cell in nbformat.read(CHAPTER, 4).cells if cell.cell_type == "code"]
-    last = max(i for i, cell in enumerate(cells) if "check" in cell.metadata.get("tags", []))
-    for cell in cells[: last + 1]:
-        if "new_figure(" not in cell.source:
-            exec(cell.source, names)
-            names["check"] = record
-    return names, calls
+def chapter(run_chapter):
+    return run_chapter("04_gs_em_amp")
 
 
 @pytest.mark.parametrize(("tag", "formula"), WRONG)
 def test_a_wrong_formula_is_rejected(chapter, tag, formula):
-    names, calls = chapter
-    result, options = calls[tag]
     with pytest.raises(AssertionError, match="differs from the paper"):
-        check(tag, result, eval(formula, names), **options)
+        chapter.recheck(tag, formula)
 
 
 @pytest.mark.parametrize(
@@ -72,20 +53,19 @@ def test_a_wrong_formula_is_rejected(chapter, tag, formula):
 )
 def test_the_posterior_differs_from_wrong_ones(chapter, formula, right):
     # SymPy searches at length for a proof that does not exist, so one point settles these.
-    names, calls = chapter
-    result, options = calls["22"]
+    names, call = chapter.names, chapter.calls["22"][-1]
     point = {"x": 0.4j, "view": 1, "mu": 0.5j, "delta": 2, "lam": 0.3, "phi": 0.8, "view_var": 0.4}
-    gap = written_out(result - eval(formula, names), options["where"])
+    gap = written_out(call.result - eval(formula, names), call.where)
     gap = gap.xreplace({names[name]: sp.sympify(value) for name, value in point.items()})
     assert (abs(complex(gap)) < 1e-12) == right
 
 
 def test_every_check_meets_a_wrong_formula(chapter):
-    assert set(chapter[1]) == {"22", *(tag for tag, _ in WRONG)}
+    assert set(chapter.calls) == {"22", *(tag for tag, _ in WRONG)}
 
 
-def test_each_equation_is_numbered_once_and_each_step_is_listed():
-    source = "\n".join(cell.source for cell in nbformat.read(CHAPTER, 4).cells)
+def test_each_equation_is_numbered_once_and_each_step_is_listed(chapter):
+    source = "\n".join(cell.source for cell in chapter.cells)
     assert sorted(map(int, re.findall(r'tag(?:\{|=")(\d+)', source))) == list(range(16, 37))
     steps = re.findall(r"^\| \(([EP]\d)\) \|", source, re.MULTILINE)
     assert steps == ["E1", *(f"P{i}" for i in range(1, 10))]

@@ -1,18 +1,14 @@
 """The joint-bound chapter's own checks reject wrong formulas."""
 
 import re
-from pathlib import Path
 
-import nbformat
 import pytest
 import sympy as sp
 
-import gsamp_lib.symbolic
-from gsamp_lib.symbolic import abs2, check, same
+from gsamp_lib.symbolic import abs2, same
 from gsamp_lib.symbolic.comparing import written_out
 from gsamp_lib.symbolic.fisher import Re, sum_over_samples
 
-CHAPTER = Path(__file__).parents[2] / "notebooks" / "07_joint_crb.ipynb"
 WRONG = [
     ("63", "Blocks([[B, -sp.I * B]])"),
     ("64", "sp.KroneckerProduct(a, u_dot)"),
@@ -35,30 +31,18 @@ WRONG = [
 
 
 @pytest.fixture(scope="module")
-def chapter():
-    """The chapter's names after its last check, and the arguments of every check, by tag."""
-    names, calls = {}, {}
-
-    def record(tag, result, paper, where=None, sampled=False):
-        check(tag, result, paper, where, sampled)
-        calls[tag] = result, where, sampled
-
-    cells = [cell for cell in nbformat.read(CHAPTER, 4).cells if cell.cell_type == "code"]
-    last = max(i for i, cell in enumerate(cells) if "check" in cell.metadata.get("tags", []))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(gsamp_lib.symbolic, "check", record)
-        for cell in cells[: last + 1]:
-            if "new_figure(" not in cell.source:
-                exec(cell.source, names)
-    return names | {"Blocks": sp.BlockMatrix}, calls
+def chapter(run_chapter):
+    chapter = run_chapter("07_joint_crb")
+    chapter.names["Blocks"] = sp.BlockMatrix
+    return chapter
 
 
 def test_every_result_has_a_check(chapter):
-    assert set(chapter[1]) - {None} == {str(n) for n in range(63, 78) if n != 70}
+    assert set(chapter.calls) - {None} == {str(n) for n in range(63, 78) if n != 70}
 
 
-def test_every_equation_is_displayed_once():
-    cells = nbformat.read(CHAPTER, 4).cells
+def test_every_equation_is_displayed_once(chapter):
+    cells = chapter.cells
     text = [cell.source for cell in cells if cell.cell_type == "markdown"]
     for cell in cells:
         text += [out.get("data", {}).get("text/markdown", "") for out in cell.get("outputs", [])]
@@ -67,15 +51,12 @@ def test_every_equation_is_displayed_once():
 
 @pytest.mark.parametrize(("tag", "formula"), WRONG)
 def test_a_wrong_formula_is_rejected(chapter, tag, formula):
-    names, calls = chapter
-    result, where, sampled = calls[tag]
-    wrong = eval(formula, names)
     with pytest.raises(AssertionError, match="differs"):
-        check(tag, result, wrong, where, sampled)
+        chapter.recheck(tag, formula)
 
 
 def test_the_information_is_the_curvature_of_a_curved_likelihood(chapter):
-    names, _ = chapter
+    names = chapter.names
     s, t = unknowns = sp.symbols("s t", real=True)
     mean = sp.Matrix([s * t + sp.I * s**2, (1 + sp.I) * t**3, s - sp.I * t])
     y = sp.Matrix(sp.symbols("y_1:4"))

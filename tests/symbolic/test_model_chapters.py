@@ -1,35 +1,17 @@
 """The model, complexity and ports chapters reject wrong formulas with their own checks."""
 
-from functools import cache
-from pathlib import Path
-
-import nbformat
 import pytest
 import sympy as sp
 
 from gsamp_lib.symbolic.geometry import phase_average
 
-NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 MODEL, COMPLEXITY, PORTS = "02_model", "05_complexity", "11_ports"
 
 
-@cache
-def executed(chapter):
-    """Each code cell up to the last check: its source, the names before it, and if it checks."""
-    cells = nbformat.read(NOTEBOOKS / f"{chapter}.ipynb", 4).cells
-    code = [(c.source, c.metadata.get("tags", [])) for c in cells if c.cell_type == "code"]
-    last = max(i for i, (_, tags) in enumerate(code) if "check" in tags)
-    names, record = {}, []
-    for source, tags in code[: last + 1]:
-        if "hide-input" in tags and "show(figure" in source:
-            continue
-        if "say(\n" in source:  # prose about a plotted scene
-            continue
-        record.append((source, dict(names), "check" in tags))
-        exec(source, names)
-        if "show" in names:
-            names["show"] = lambda *_: None
-    return record
+def illustrates(cell):
+    """Whether a cell only plots a scene, or writes prose about one."""
+    hidden = "hide-input" in cell.metadata.get("tags", [])
+    return (hidden and "show(figure" in cell.source) or "say(\n" in cell.source
 
 
 @pytest.mark.parametrize(
@@ -56,15 +38,10 @@ def executed(chapter):
         (COMPLEXITY, 'sp.MatrixSymbol("r", N, 1)', 'sp.MatrixSymbol("r", N, N)'),
     ],
 )
-def test_a_wrong_formula_fails_the_next_check(chapter, right, wrong):
-    record = executed(chapter)
-    (start,) = (i for i, (source, _, _) in enumerate(record) if right in source)
-    stop = next(i for i in range(start, len(record)) if record[i][2])
-    names = dict(record[start][1])
-    for source, _, _ in record[start:stop]:
-        exec(source.replace(right, wrong), names)
+def test_a_wrong_formula_fails_the_next_check(run_chapter, chapter, right, wrong):
+    derivation = run_chapter(chapter, skip=illustrates)
     with pytest.raises(AssertionError, match="differs from the paper"):
-        exec(record[stop][0].replace(right, wrong), names)
+        derivation.rerun(right, wrong)
 
 
 def test_only_independent_phases_average_interference_away():

@@ -1,8 +1,5 @@
 """The oracle chapter's own checks reject wrong formulas."""
 
-from pathlib import Path
-
-import nbformat
 import numpy as np
 import pytest
 import sympy as sp
@@ -12,7 +9,6 @@ from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 from gsamp_lib.symbolic import check
 from gsamp_lib.symbolic.matrices import covariance, gradient, jacobian, numeric
 
-CHAPTER = Path(__file__).parents[2] / "notebooks" / "06_oracle_bounds.ipynb"
 WRONG = [
     ("41", "times(a[0], h[0].T) + times(a[1], h[1].T)"),
     ("42", "times(a[0], U[0]) * rho_k[0] + times(a[1], U[1]) * rho_k[1]"),
@@ -45,50 +41,33 @@ WRONG = [
 
 
 @pytest.fixture(scope="module")
-def chapter():
-    """The chapter's names after its last check, and the arguments of every check, by tag."""
-    names, calls = {}, {}
-
-    def record(tag, result, paper, **options):
-        check(tag, result, paper, **options)
-        calls.setdefault(tag, []).append((result, paper, options))
-
-    cells = [cell for cell in nbformat.read(CHAPTER, 4).cells if cell.cell_type == "code"]
-    last = max(i for i, cell in enumerate(cells) if "check" in cell.metadata.get("tags", []))
-    for cell in cells[: last + 1]:
-        if "new_figure(" not in cell.source:
-            exec(cell.source, names)
-            names["check"] = record
-    return names | {"H": sp.adjoint, "Inv": sp.Inverse, "Tr": sp.Trace}, calls
+def chapter(run_chapter):
+    chapter = run_chapter("06_oracle_bounds")
+    chapter.names |= {"H": sp.adjoint, "Inv": sp.Inverse, "Tr": sp.Trace}
+    return chapter
 
 
 def test_every_result_has_a_check(chapter):
     definitions = {43, 49, 59}
-    assert set(chapter[1]) - {None} == {str(n) for n in set(range(40, 62)) - definitions}
+    assert set(chapter.calls) - {None} == {str(n) for n in set(range(40, 62)) - definitions}
 
 
 @pytest.mark.parametrize(("tag", "formula"), WRONG)
 def test_a_wrong_formula_is_rejected(chapter, tag, formula):
-    names, calls = chapter
-    wrong = eval(formula, names)
-    for result, _, options in calls[tag]:
+    for call in range(len(chapter.calls[tag])):
         # A and B are tall, so A A^H and B B^H have no inverse at all.
         with pytest.raises((AssertionError, DMNonInvertibleMatrixError)):
-            check(tag, result, wrong, **options)
+            chapter.recheck(tag, formula, call)
 
 
 def test_least_squares_cannot_be_a_plain_inverse(chapter):
-    names, calls = chapter
-    attained, _, options = calls["52"][-1]
-    undo = sp.Inverse(names["B"])
     with pytest.raises(NonSquareMatrixError):
-        check("52", attained, names["psi"] * undo * sp.Adjoint(undo), **options)
+        chapter.recheck("52", "psi * Inv(B) * sp.Adjoint(Inv(B))")
 
 
 def test_the_channel_bound_depends_on_which_user_owns_which_paths(chapter):
-    names, calls = chapter
-    ((result, paper, options),) = calls["53"]
-    swapped = options["where"] | {names["T"]: sp.diag(*reversed(names["steering"]))}
+    names, ((result, paper, where, _),) = chapter.names, chapter.calls["53"]
+    swapped = where | {names["T"]: sp.diag(*reversed(names["steering"]))}
     with pytest.raises(AssertionError):
         check("53", result, paper, where=swapped, sampled=True)
 
