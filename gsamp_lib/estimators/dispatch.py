@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,17 @@ from numpy.typing import ArrayLike
 from gsamp_lib.estimators.amp_angular import amp_angular
 from gsamp_lib.estimators.amp_geographic import amp_geographic
 from gsamp_lib.estimators.angle_codebook import angle_codebook
+from gsamp_lib.estimators.corrected import on_corrected_ports
 from gsamp_lib.estimators.em_amp import em_amp
 from gsamp_lib.estimators.gridless import gridless
 from gsamp_lib.estimators.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.notes import announce, diagnose
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
-from gsamp_lib.estimators.result import NO_PATHS, Paths, Result
+from gsamp_lib.estimators.result import Paths, Result, no_paths
 from gsamp_lib.estimators.somp_ls import somp_ls
-from gsamp_lib.model import LinearArray, checks
+from gsamp_lib.model import Calibration, checks
+from gsamp_lib.model.planar import AnyArray
+from gsamp_lib.model.sampling import Sampling
 
 SOLVERS: dict[str, Callable[..., Solution]] = {
     "gridless": gridless,
@@ -31,19 +34,22 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
 }
 METHODS = tuple(SOLVERS)
 GEOMETRIC = ("gridless", "gs-em-amp", "angle-codebook", "amp-angular")
-
-_is_ambiguous = lru_cache(maxsize=32)(LinearArray.is_ambiguous)
+_FOR_EVERY_METHOD = ("calibration", "min_distance", "frequencies_hz", "max_delay_s")
 
 
 def estimate(
     Y: ArrayLike,
     A: ArrayLike | None,
-    array: LinearArray,
+    array: AnyArray,
     method: str = "gridless",
     noise_var: float | None = None,
     n_active: int | None = None,
     *,
     callback: Callback | None = None,
+    calibration: Calibration | bool | None = None,
+    min_distance: float | None = None,
+    frequencies_hz: ArrayLike | None = None,
+    max_delay_s: float | None = None,
     **options: Any,
 ) -> Result:
     """Find the active users and their channels in Y = A X + Z, equation (2).
@@ -51,10 +57,11 @@ def estimate(
     Parameters
     ----------
     Y : (G, N_o) array_like
-        Received samples: a row per pilot symbol, a column per port.
+        Received samples: a row per pilot symbol, a column per port. With `frequencies_hz`, a third
+        axis holds the subcarriers, which all carry the same pilots.
     A : (G, K) array_like or None
         Pilots, a column per user, of any norm. None if Y is one user's snapshot, a vector.
-    array : LinearArray
+    array : LinearArray or PlanarArray
     method : str
         One of `METHODS`.
     noise_var : float, optional
@@ -64,6 +71,17 @@ def estimate(
         refines at most five times as many. The others use it for the final ranking alone.
     callback : callable, optional
         Called as ``callback(iteration, channels)`` after each iteration, from 1.
+    calibration : bool or Calibration, optional
+        False trusts the ports. True learns their errors from the users, if the evidence asks for
+        it; that is the default for ``gridless``, which also does it for the paper's grid methods
+        when asked. An earlier ``result.calibration`` is used as it is. A method without geometry
+        has no use for one.
+    min_distance : float, optional
+        Allow spherical waves, from sources this many wavelengths from the ports' centre or more.
+    frequencies_hz : (F,) array_like, optional
+        The subcarriers, absolute or as offsets. A delay τ gives the phase exp(-j 2π f τ).
+    max_delay_s : float, optional
+        Delays are sought from 0 to this: by default, one over the subcarrier spacing.
     **options
         The method's own options.
 
@@ -82,19 +100,32 @@ def estimate(
         For each of the result's `notes`.
     """
     check_options(method, options)
-    problem = Problem.checked(Y, A, array, noise_var, n_active, callback)
-    solution = SOLVERS[method](problem, **options) if problem.y_scale else _silence(problem)
+    problem = Problem.checked(
+        Y,
+        A,
+        array,
+        noise_var,
+        n_active,
+        callback,
+        calibration=calibration,
+        min_distance=min_distance,
+        frequencies_hz=frequencies_hz,
+        max_delay_s=max_delay_s,
+    )
+    solution = _solve(problem, method, options)
     active = solution.active(problem.n_active)
     power = problem.y_scale * problem.y_scale
     paths = None
     if method in GEOMETRIC:
-        found = solution.paths_of(active) if solution.paths_of else [NO_PATHS] * active.size
+        found = (solution.paths_of or (lambda _: [no_paths(problem.sampling)] * active.size))(
+            active
+        )
         paths = {int(k): _sorted(p, problem.x_scale) for k, p in zip(active, found, strict=True)}
     settings = _defaults(SOLVERS[method]) | options
     notes = diagnose(problem, solution, active, method, settings, method in GEOMETRIC)
     announce(notes)
     return Result(
-        channels=solution.channels * problem.x_scale,
+        channels=problem.in_callers_units(solution.channels),
         activity=solution.activity,
         active=active,
         paths=paths,
@@ -105,12 +136,20 @@ def estimate(
         ),
         method=method,
         array=array,
-        ambiguous=paths is not None and _is_ambiguous(array, solution.angle_range),
+        ambiguous=paths is not None
+        and _is_ambiguous(problem.sampling, solution.angle_range, problem.max_delay_s),
         history={
             "change": np.array(solution.changes),
             "noise_var": np.array(solution.noise_vars) * power,
         },
         notes=notes,
+        calibration=solution.calibration,
+        scattering=solution.scattering,
+        min_distance=problem.min_distance,
+        frequencies_hz=None
+        if frequencies_hz is None
+        else np.array(problem.sampling.frequencies_hz),
+        max_delay_s=problem.max_delay_s,
     )
 
 
@@ -122,7 +161,7 @@ def method_options(method: str) -> list[str]:
 
 def check_options(method: str, options: dict[str, Any]) -> None:
     """Refuse an unknown method, or an option that it does not have."""
-    valid = method_options(method)
+    valid = [*method_options(method), *_FOR_EVERY_METHOD]
     for name in options:
         checks.choice(f"option of {method}", name, valid)
 
@@ -132,18 +171,29 @@ def _defaults(solver: Callable[..., Solution]) -> dict[str, Any]:
     return {name: option.default for name, option in inspect.signature(solver).parameters.items()}
 
 
-def _silence(problem: Problem) -> Solution:
-    n_users = problem.A.shape[1]
-    return Solution(np.zeros((n_users, problem.array.n_ports), complex), np.zeros(n_users), 0.0)
+def _solve(problem: Problem, method: str, options: dict[str, Any]) -> Solution:
+    on_grid = method in GEOMETRIC and method != "gridless"
+    if on_grid and len(problem.sampling.names) > 1:
+        raise ValueError(
+            f"method: expected gridless, or one that uses no geometry, for a surface, the near "
+            f"field or subcarriers; got {method!r}, which searches one angle on a line of ports"
+        )
+    if not problem.y_scale:
+        n_users = problem.A.shape[1]
+        return Solution(np.zeros((n_users, problem.Y.shape[1]), complex), np.zeros(n_users), 0.0)
+    solver = partial(SOLVERS[method], **options)
+    return on_corrected_ports(solver, problem) if on_grid else solver(problem)
+
+
+@lru_cache(maxsize=32)
+def _is_ambiguous(
+    sampling: Sampling, angle_range: tuple[float, float], max_delay_s: float | None
+) -> bool:
+    in_delay = max_delay_s is not None and sampling.delays_alias(max_delay_s)
+    return in_delay or sampling.array.is_ambiguous(angle_range)
 
 
 def _sorted(paths: Paths, scale: float) -> Paths:
     order = (-abs(paths.gains)).argsort(kind="stable")
-    return Paths(
-        paths.angles[order],
-        paths.gains[order] * scale,
-        None if paths.angle_std is None else paths.angle_std[order],
-        None if paths.gain_std is None else paths.gain_std[order] * scale,
-        None if paths.maybe_two is None else paths.maybe_two[order],
-        None if paths.mirrored is None else paths.mirrored[order],
-    )
+    fields = {name: values[order] for name, values in vars(paths).items() if values is not None}
+    return Paths(**{k: v * scale if k.startswith("gain") else v for k, v in fields.items()})

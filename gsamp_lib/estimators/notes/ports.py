@@ -3,12 +3,14 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import gammainccinv, gammaincinv
 
 from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split
 from gsamp_lib.estimators.problem import Problem, energy
-from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.planar import AnyArray
+from gsamp_lib.model.sampling import Sampling
 
 _SILENT = 1e-20  # of the mean port's energy: no sample at all, not even noise
 _DEAD = 0.4  # a port that hears more than this share of the mean is merely weak
@@ -17,14 +19,17 @@ _REACHED = 1e-3  # of the largest eigenvalue: the directions that plane waves re
 _STRAY = 0.2  # the share of a channel outside them that port errors would not explain
 _OVERSAMPLING = 4  # spatial frequencies tried in each beamwidth
 _WIDEST = 4.0  # the widest true mean spacing that is tried, in wavelengths
+_SQUINT = 0.1  # aperture times fractional bandwidth at which a path's misfit reaches -30 dB
+_LOWEST_CARRIER = 1e8  # lower frequencies are taken as offsets from a carrier that is not known
 _MOST_ROWS = 32  # users enough to judge the units by
 
 
 def dead_port_note(problem: Problem, parts: Split) -> str | None:
     """Name the ports at which every user is far weaker than fading would make them all."""
-    received = energy(problem.Y.T)
+    N = problem.array.n_ports
+    received = energy(problem.Y.T).reshape(N, -1).sum(axis=1)
     dead = received < _SILENT * received.mean()
-    (count, N), rows = parts.rows.shape, parts.rows
+    count, rows = len(parts.rows), _middle_tone(parts.rows, N)
     if count > 1 and N > 1:
         unit = rows / np.sqrt(energy(rows))[:, None]
         # Users with the same channel fade together. Independent ones overlap by 1 / N by chance.
@@ -43,12 +48,12 @@ def dead_port_note(problem: Problem, parts: Split) -> str | None:
     )
 
 
-def units_note(array: LinearArray, parts: Split) -> str | None:
+def units_note(array: AnyArray, parts: Split) -> str | None:
     """Find plane waves that turn faster from port to port than any angle allows."""
     if not len(parts.rows) or (geometry := _unreachable(array)) is None:
         return None
     outside, waves = geometry
-    size, rows = outside.shape[1], parts.rows[:_MOST_ROWS]
+    size, rows = outside.shape[1], _middle_tone(parts.rows[:_MOST_ROWS], array.n_ports)
     stray = rows @ outside
     found, noise = energy(stray), parts.row_noise[:_MOST_ROWS]
     suspect = (found > _STRAY * energy(rows)) & (found > noise * gammainccinv(size, FALSE_ALARM))
@@ -66,18 +71,50 @@ def units_note(array: LinearArray, parts: Split) -> str | None:
     )
 
 
-@lru_cache(maxsize=8)
-def _unreachable(array: LinearArray) -> tuple[Array, Array] | None:
-    """A basis of what no steering vector reaches, and in it the waves of a stretched array."""
-    N, positions = array.n_ports, array.positions - array.positions.min()
-    if N < 4 or not 1e-100 < array.aperture < (N - 2) / 2:
+def squint_note(sampling: Sampling) -> str | None:
+    """A band so wide that a wave's phase across the ports changes within it."""
+    tones = sampling.frequencies_hz
+    if tones is None or min(tones) < _LOWEST_CARRIER:
         return None
-    values, vectors = np.linalg.eigh(np.sinc(2 * (positions[:, None] - positions)))
+    squint = sampling.array.aperture * (max(tones) - min(tones)) / float(np.mean(tones))
+    if squint <= _SQUINT:
+        return None
+    return (
+        f"The band is too wide for this aperture: beam squint moves a path by up to {squint:.2g} "
+        "beamwidths across it, and the model has none. Expect extra paths; split the band, and "
+        "give each part its positions in its own wavelengths."
+    )
+
+
+def reach_kernel(array: AnyArray) -> Array:
+    """The correlation between ports when waves come equally from every direction in space."""
+    places = array.positions.reshape(array.n_ports, -1)
+    return np.sinc(2 * cdist(places, places))
+
+
+def _middle_tone(rows: Array, n_ports: int) -> Array:
+    tones = rows.shape[1] // n_ports
+    return rows[:, tones // 2 :: tones]
+
+
+@lru_cache(maxsize=8)
+def _unreachable(array: AnyArray) -> tuple[Array, Array] | None:
+    """A basis of what no steering vector reaches, and in it the waves of a stretched array."""
+    N, places = array.n_ports, array.positions.reshape(array.n_ports, -1)
+    along = N ** (1 / places.shape[1])  # ports on each axis
+    if N < 4 or not 1e-100 < array.aperture < (along - 2) / 2:
+        return None
+    values, vectors = np.linalg.eigh(reach_kernel(array))
     outside = vectors[:, values < _REACHED * values[-1]]
     if outside.shape[1] < 2:
         return None
-    evenly = np.allclose(np.diff(np.sort(positions)) * (N - 1) / array.aperture, 1)
-    reach = (N - 1) * (0.5 if evenly else _WIDEST)  # in turns across the aperture
-    turns = np.arange(-reach, reach, 1 / _OVERSAMPLING)
-    waves = outside.T @ np.exp(2j * np.pi * np.outer(positions / array.aperture, turns))
+    waves = np.ones((N, 1))
+    for axis in places.T:
+        distinct = np.unique(axis)
+        evenly = np.allclose(np.diff(distinct) * (distinct.size - 1) / np.ptp(axis), 1)
+        reach = 0.5 * (distinct.size - 1) if evenly else _WIDEST * (along - 1)  # turns across it
+        turns = np.arange(-reach, reach, places.shape[1] / _OVERSAMPLING)
+        factor = np.exp(2j * np.pi * np.outer((axis - axis.min()) / np.ptp(axis), turns))
+        waves = (waves[:, :, None] * factor[:, None]).reshape(N, -1)
+    waves = outside.T @ waves
     return outside, waves / np.maximum(np.linalg.norm(waves, axis=0), 1e-12)

@@ -9,10 +9,11 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv
 
 from gsamp_lib.estimators.notes.interference import DC_OFFSET
+from gsamp_lib.estimators.notes.ports import reach_kernel
 from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split, split
 from gsamp_lib.estimators.problem import Problem, energy
-from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.planar import AnyArray
 
 _ROUNDING = 1e-10  # a remainder below this share of Y's power is rounding error, and not noise
 _WRONG_LEVEL = 2.0  # a noise_var that is off by less than this factor does little harm
@@ -62,8 +63,10 @@ def _misfit(problem: Problem, parts: Split) -> str | None:
     if suspect := _suspect(problem, parts):
         return suspect
     if port is not None and not _is_patterned(problem, parts, without=port):
+        index = np.unravel_index(port, problem.sampling.shape)
+        place = ", subcarrier ".join(map(str, index))
         return (
-            f"The noise is not white: port {port} (counting from 0) has far more than the others. "
+            f"The noise is not white: port {place} (counting from 0) has far more than the others. "
             "Check that port's gain and wiring, or leave it out."
         )
     if correlated:
@@ -99,15 +102,16 @@ def _is_patterned(problem: Problem, parts: Split, without: int | None = None) ->
     concentration = energy(gram).sum() / gram.trace().real ** 2
     # In white noise, short² long (concentration - 1 / short) is about χ² with short² - 1 degrees.
     chance = 2 * gammainccinv((short**2 - 1) / 2, FALSE_ALARM) / (short**2 * long)
-    missed = (1 + parts.n_faint) * (1 + parts.n_faint * _overlap(problem.array))
+    missed = (1 + parts.n_faint) * (
+        1 + parts.n_faint * (_overlap(problem.array) - 1 / parts.remainder.shape[1])
+    )
     return bool(concentration > 1 / short + chance + missed * _unseen(parts) ** 2)
 
 
 @lru_cache(maxsize=8)
-def _overlap(array: LinearArray) -> float:
-    """How much more alike two users' channels are than independent ports would make them."""
-    correlation = np.sinc(2 * (array.positions[:, None] - array.positions))
-    return float(np.mean(correlation**2) - 1 / array.n_ports)
+def _overlap(array: AnyArray) -> float:
+    """How alike two users' channels are: 1 / N_o if the ports are independent."""
+    return float(np.mean(reach_kernel(array) ** 2))
 
 
 def _is_correlated(parts: Split) -> bool:

@@ -37,7 +37,7 @@ class Split:
 
 def split(problem: Problem, active: Array, noise_var: float) -> Split:
     """Project Y on the pilots of `active`."""
-    Y, (G, K), N = problem.Y, problem.A.shape, problem.array.n_ports
+    Y, (G, K), N = problem.Y, problem.A.shape, problem.Y.shape[1]
     basis, inverse = _orthonormal(problem.A[:, active[: _SPANNING * G]])
     inside = basis.conj().T @ Y
     remainder, free = Y - basis @ inside, G - basis.shape[1]

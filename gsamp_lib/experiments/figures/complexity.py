@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -71,7 +72,8 @@ def complexity_sweep(
 
 
 def _time_iterations(scenario: Scenario, seed: int) -> list[float]:
-    scene, everyone = scenario.draw(seed), {"min_activity": 0, "max_refined": scenario.n_users}
+    scene = scenario.draw(seed)
+    everyone: dict[str, Any] = {"min_activity": 0, "max_refined": scenario.n_users}
     shared = (scene.noise_var, scenario.n_active)
     times = []
     for method, options in (("em-amp", {}), ("gs-em-amp", {}), ("gs-em-amp", everyone)):
