@@ -11,6 +11,7 @@ from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
 from gsamp_lib.estimators.gridless.sweep import sweep
 from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.sampling import Sampling
 
 _RULED_OUT = 1e3  # nats
 _CERTAIN = 100.0  # log odds
@@ -51,7 +52,10 @@ def denoise(
     weights = _RULED_OUT * np.outer(np.arange(limit + 1) - limit - 1, np.ones(2))
     for count, diffuse in models:
         weights[count, int(diffuse)] = 0.0
-    geometry, beliefs = make_geometry(array, (0.0, np.pi)), Beliefs.empty(1, row.size, limit)
+    geometry, beliefs = (
+        make_geometry(Sampling(array), (0.0, np.pi)),
+        Beliefs.empty(1, row.size, limit),
+    )
     users, one = np.arange(1), np.ones(1)
     view = View(users, np.ones((1, 1), complex), row.astype(complex)[:, None], one, one)
     prior = Prior(weights, float(log_odds), 0.0, 0.0)

@@ -112,7 +112,8 @@ def test_a_lone_user_pays_little_for_paths_that_noise_made(rng):
 def test_a_band_of_pure_noise_does_not_underflow(rng):
     A, Y = make_pilots(rng, 12, 40), complex_normal(rng, 12, 16)
     Y[:, 0] += 100 * A[:, 3]
-    beliefs = fit_shared(Y, A, 50.0, Beliefs.empty(40, 16, 1)).beliefs
+    beliefs = Beliefs.empty(40, 16, 1)
+    fit_shared(Y, A, 50.0, beliefs)
     assert beliefs.mean[3, 0] == pytest.approx(100, rel=0.1)
 
 

@@ -1,16 +1,25 @@
-"""Which runs an estimate makes. Nearly always the first is the only one."""
+"""Which runs an estimate makes. On ideal ports and clean paths, the first is the only one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import FULL_ROUNDS, OVERLOADED, USER_COST
+from gsamp_lib.estimators.gridless.constants import (
+    CREEP,
+    FULL_ROUNDS,
+    OVERLOADED,
+    SCOUT_PATHS,
+    USER_COST,
+)
 from gsamp_lib.estimators.gridless.linear import LinearStep
+from gsamp_lib.estimators.gridless.model import Model
 from gsamp_lib.estimators.gridless.noise import UNSURE, from_above, is_unsure, leaves_no_noise
-from gsamp_lib.estimators.gridless.rounds import Outcome, Rounds
+from gsamp_lib.estimators.gridless.rounds import Outcome, Rounds, send
 from gsamp_lib.estimators.gridless.shared import TOO_ALIKE, fit_shared, is_undecided
 from gsamp_lib.estimators.gridless.start import fills_few_directions, prepare_start
 from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.trial import Proposal, try_port_errors, try_scattering
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
 
@@ -24,19 +33,33 @@ class Attempts:
     max_paths: int
     rounds: Rounds
 
-    def best(self, noise_var: float | None) -> tuple[Outcome, list[str]]:
+    def best(
+        self, model: Model, noise_var: float | None, calibrate: bool
+    ) -> tuple[Outcome, list[str]]:
         """The outcome to report, and any notes on it."""
-        (G, K), outcome = self.pilots.shape, self._run(noise_var)
+        (G, K), shared = self.pilots.shape, None
+        outcome = self._first(model, noise_var, calibrate)
         if outcome.cut_short and self.rounds.max_iter < FULL_ROUNDS:
             return outcome, []
-        notes = []
         if K > G and fills_few_directions(self.Y) and not _found_paths(outcome, G):
-            shared, restarted = self._as_alike(noise_var)
-            outcome = min(outcome, shared, restarted, key=self._prediction_error)
-            notes += [TOO_ALIKE] if is_undecided(shared) and not _found_paths(outcome, G) else []
-        if noise_var is None and leaves_no_noise(outcome, G):
-            outcome = from_above(self.Y, self.pilots, self.rounds.geometry, outcome, self._run)
-            notes += [UNSURE] if is_unsure(outcome, G) else []
+            shared, restarted = self._as_alike(outcome.model, noise_var)
+            outcome = min(outcome, restarted, key=self._prediction_error)
+
+        hidden = noise_var is None and leaves_no_noise(outcome, G)
+        if hidden and not self._is_beaten(outcome, shared):
+            outcome = self._from_above(outcome)
+        if calibrate and not outcome.model.ports and (proposal := try_port_errors(outcome)):
+            outcome = self._resume(proposal, outcome, noise_var)
+            hidden = noise_var is None and leaves_no_noise(outcome, G)
+            outcome = self._from_above(outcome) if hidden else outcome
+        notes = [UNSURE] if hidden and is_unsure(outcome, G) else []
+        if proposal := try_scattering(outcome):
+            outcome = self._resume(proposal, outcome, outcome.noise_var if hidden else noise_var)
+
+        if shared and self._is_beaten(outcome, shared):
+            outcome, notes = shared, []
+        if shared and is_undecided(shared.beliefs) and not _is_sound(outcome, G):
+            notes.append(TOO_ALIKE)
         found, spent = np.count_nonzero(outcome.beliefs.activity > 0.5), outcome.beliefs.spent
         if K > G and found >= G and spent > OVERLOADED * G:
             notes.append(
@@ -46,22 +69,52 @@ class Attempts:
             )
         return outcome, notes
 
-    def _empty(self) -> Beliefs:
-        return Beliefs.empty(self.pilots.shape[1], self.Y.shape[1], self.max_paths)
+    def _empty(self, model: Model) -> Beliefs:
+        n_dims, size = model.stated.slopes.shape
+        return Beliefs.empty(self.pilots.shape[1], size, self.max_paths, n_dims)
 
-    def _run(self, noise_var: float | None, diffuse_charge: float = 0.0) -> Outcome:
-        linear, beliefs = LinearStep(self.Y, self.pilots, noise_var), self._empty()
+    def _run(self, model: Model, noise_var: float | None, diffuse_charge: float = 0.0) -> Outcome:
+        linear, beliefs = LinearStep(self.Y, self.pilots, noise_var), self._empty(model)
         crowding = prepare_start(linear, beliefs) if fills_few_directions(self.Y) else 1.0
-        return self.rounds.run(linear, beliefs, crowding, diffuse_charge)
+        return self.rounds.run(model, linear, beliefs, crowding, diffuse_charge)
 
-    def _as_alike(self, noise_var: float | None) -> list[Outcome]:
+    def _first(self, model: Model, noise_var: float | None, calibrate: bool) -> Outcome:
+        """With subcarriers, port errors pass for many paths, so they are first sought with few."""
+        if calibrate and model.stated.n_tones > 1 and self.max_paths > SCOUT_PATHS:
+            scout = replace(self, max_paths=SCOUT_PATHS)._run(model, noise_var)
+            if scout.beliefs.counts.max() < SCOUT_PATHS:
+                return scout
+            model = proposal.model if (proposal := try_port_errors(scout)) else model
+        return self._run(model, noise_var)
+
+    def _from_above(self, outcome: Outcome) -> Outcome:
+        return from_above(self.Y, self.pilots, outcome, partial(self._run, outcome.model))
+
+    def _resume(self, proposal: Proposal, last: Outcome, noise_var: float | None) -> Outcome:
+        """A run with the proposed model, from the users that it was tried on."""
+        beliefs, linear = proposal.beliefs, LinearStep(self.Y, self.pilots, noise_var)
+        linear.noise_var, linear.background = last.noise_var, 0.0
+        beliefs.sent[:], beliefs.sent_var[:] = 0, 0
+        send(beliefs, np.flatnonzero(beliefs.activity > 0.5), 1.0, 1.0)
+        rounds = replace(
+            self.rounds, tol=self.rounds.tol * (CREEP if proposal.model.spectrum else 1)
+        )
+        return rounds.run(proposal.model, linear, beliefs, prior=proposal.prior)
+
+    def _as_alike(self, model: Model, noise_var: float | None) -> tuple[Outcome, Outcome]:
         """The fit of `fit_shared`, and a run that starts from its users."""
-        shared, beliefs = fit_shared(self.Y, self.pilots, noise_var, self._empty()), self._empty()
+        alike, beliefs = self._empty(model), self._empty(model)
+        shared = Outcome(model, alike, *fit_shared(self.Y, self.pilots, noise_var, alike))
         linear = LinearStep(self.Y, self.pilots, noise_var)
         linear.noise_var, linear.background = shared.noise_var, 0.0
-        power = energy(shared.beliefs.mean) / self.Y.shape[1]
-        beliefs.sent_var[:] = (shared.beliefs.activity > 0.5) * power
-        return [shared, self.rounds.run(linear, beliefs)]
+        beliefs.sent_var[:] = (alike.activity > 0.5) * energy(alike.mean) / self.Y.shape[1]
+        return shared, self.rounds.run(model, linear, beliefs)
+
+    def _is_beaten(self, outcome: Outcome, shared: Outcome | None) -> bool:
+        """The shared fit has no paths, so it is the last resort."""
+        if shared is None or _is_sound(outcome, len(self.Y)):
+            return False
+        return self._prediction_error(shared) < self._prediction_error(outcome)
 
     def _prediction_error(self, outcome: Outcome) -> float:
         """Generalised cross-validation in nats, plus what it takes to name the users."""
@@ -78,3 +131,10 @@ def _found_paths(outcome: Outcome, length: int) -> bool:
     """Whether a run settled on fewer users than symbols, and explained most by paths alone."""
     levels = outcome.beliefs.level[outcome.beliefs.activity > 0.5]
     return outcome.converged and 0 < levels.size < length and bool(np.median(levels) == 1)
+
+
+def _is_sound(outcome: Outcome, length: int) -> bool:
+    """Whether a run found paths, or settled with scattering that the ports' spacing explains."""
+    correlated = outcome.model.spectrum is not None and outcome.converged
+    few = bool(np.count_nonzero(outcome.beliefs.activity > 0.5) < length)
+    return _found_paths(outcome, length) or (correlated and few)

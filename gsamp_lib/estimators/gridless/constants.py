@@ -5,12 +5,13 @@ evidence is in nats. The values were set on the accuracy benchmark.
 """
 
 # The model: evidence.py
-OCCAM = 1.5  # complex unknowns in a path: a gain, and half for its angle
 FAINTEST_SPAN = 100.0  # a power's prior spans at least this ratio, however weak the row
 SCALE_SHARE = 0.5  # of that span that a power pays for, since its own prior is broad as well
 FIRST_TILT, TILT_SPREAD = 0.5, 0.2  # the prior mean and deviation of the tilt towards strong paths
 SEEN_PATH = 6.0  # paths above this energy are found reliably enough to teach the tilt
 FEWEST_FREE = 0.5  # samples left to the residual when the paths would use them all
+LEVEL_STEPS, LEVEL_SETTLED = 10, 0.02  # for correlated energy; the relative change that ends them
+PINNING = 2.0  # weak modes tell more of a path's slope than of its gain; 1 would count the gain
 NEGLIGIBLE_NATS = 15.0  # a fit this far below the best has no weight
 PATH_DECAY = 0.75  # before any user is found, each further path is this much less likely
 PRIOR_USERS = 5.0  # the weight of that guess, in users
@@ -21,7 +22,7 @@ SURE = 0.9  # a user this likely to be active teaches the prior
 FAINT_SHARE = 0.1  # a channel with this share of the weak users' energy is of an unseen kind
 
 # The scan: geometry.py
-OVERSAMPLING = 4  # scan points per beamwidth
+OVERSAMPLING = (4, 2.5, 2)  # scan points per beamwidth, with one frequency, two, and more
 MAX_SCAN = 2**24  # entries in the table of steering vectors
 MISLEADING_SIDELOBE = 0.3  # above it, a greedy search needs restarts
 
@@ -33,6 +34,7 @@ DAMPING_DOWN, DAMPING_UP = 10.0, 30.0  # its factors after a good step and a bad
 
 # Adding and dropping paths: search.py
 BETTER_NATS = 0.1  # a fit replaces another only by this margin, so that rounding cannot decide
+MAIN_LOBE = 1.7  # radians of phase, root mean square, within which scan points are one peak
 NOISE_PEAK = 1.5  # a peak within this of ln(cells) is as noise makes them, and is not refined
 LEAST_SHRINKAGE = 0.3  # of a new path's gain
 LOOKAHEAD = 2  # paths tried beyond the best count while the residual is more than noise
@@ -85,6 +87,8 @@ MOSTLY_DIFFUSE = 0.5  # diffuse users per pilot symbol beyond which the noise is
 
 # Judging a run: attempts.py
 FULL_ROUNDS = 50  # the default `max_iter`; a run that a lower one cuts short is not tried again
+SCOUT_PATHS = 6  # a user, in the run that looks for port errors with subcarriers
+CREEP = 0.2  # of `tol`, with correlated energy: the weakest users then emerge in small steps
 USER_COST = 2.0  # times ln K: what a choice of user can gain from noise, in judging between runs
 OVERLOADED = (
     0.6  # with more users than symbols, a fit with this many unknowns a sample is not unique
@@ -97,6 +101,29 @@ FIRST_LOAD = 0.4  # active users a pilot symbol, until that is learned
 SHARED_STEPS, SHARED_STEP = 200, 0.5  # the most rounds, and the share of each that is taken
 SHARED_SETTLED = 1e-4  # it has converged if a round moves X by this share of its squared error
 UNDECIDED, UNDECIDED_USERS = 0.3, 10  # expected mistakes a user, of so many at least, for a note
+
+# Trying a richer model on the rows found: trial.py
+TRIAL_ROUNDS, TRIAL_SETTLED = 12, 1.0  # at most, and the gain in nats below which they stop
+TRIAL_PATIENCE = 5.0  # it is given up if so many rounds like the last would not win
+TRIAL_MARGIN = 10.0  # nats by which it must win
+
+# Port errors: port_errors.py, port_start.py
+FEWEST_SOURCES, FEWEST_KINDS = 4, 2.0  # users, and the effective rank of their channels
+SUSPECT_SIGMAS = 4.0  # by which the ports' scores must exceed chance to be worth a trial
+MOVED_NATS = 5.0  # that displacements must add to the evidence for gains and phases
+SPREAD_STEPS, LEAST_SPREAD = 6, 1e-9  # in learning each kind of error's variance
+BUSY = 0.4  # a user that spends this share of its row on unknowns may be hiding large errors
+REFERENCES, START_PASSES = 6, 4  # users tried as the phase reference, and passes from each
+START_GAIN = 5.0  # nats a port by which such a start must beat ideal ports
+COHERENT = 0.6  # the mean phasor of the gains, below which their phases could be anything
+
+# Correlated diffuse energy: scattering.py
+MOST_CORRELATED = 512  # ports; each round takes an eigendecomposition of that size
+WEAK_MODE, WEAK_MODES = 0.25, 0.1  # ports are close if this share of modes has less than that power
+RICH = 0.25  # and it is tried if the median user spends this share of the others
+SCATTERED = 0.2  # it is kept only if more than this share of the users then have diffuse energy
+SECTORS = 5  # on each axis, each with a power of its own: too broad to pass for a path
+SPECTRUM_STEPS, FIRST_WHITE = 3, 1e-4  # updates a round, and the share that starts as white
 
 # Marks on paths: report.py
 SPLIT_CHI2 = 11.3  # noise alone passes it for one path in a hundred (three degrees of freedom)

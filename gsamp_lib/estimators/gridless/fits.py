@@ -15,30 +15,35 @@ ZERO: Any = np.int64(0)
 class Fits(NamedTuple):
     """The best fit found for each number of paths L. The last slots are scratch space."""
 
-    cosines: Array  # (slots, L_max)
+    frequencies: Array  # (slots, L_max, D)
     gains: Array  # (slots, L_max)
-    residual: Array  # (slots, N_o)
+    residual: Array  # (slots, N)
     misfit: Array  # (slots,) energy of the residual
     evidence: Array  # (slots, 2) log evidence without and with diffuse energy
     level: Array  # (slots,) variance of noise plus diffuse energy, if there is some
-    atoms: Array  # (2, L_max, N_o) steering vectors of the model last evaluated
-    normal: Array  # (3 L_max + 1, 3 L_max) normal equations; the last row is their right side
+    atoms: Array  # (2, L_max, N) waves of the model last evaluated
+    normal: Array  # normal equations, 2 + D a path; the last row is their right side
     spectrum: Array  # (2, scan)
+    tones: Array  # (F,) a wave's factor for each subcarrier
+    modes: Array  # (N,) a residual in `Geometry.modes`
 
 
 def make_fits(geometry: Geometry, max_paths: int) -> Fits:
     """Working memory for `sweep`."""
-    slots, n_ports = max_paths + 3, geometry.slopes.size
+    slots, (n_dims, size) = max_paths + 3, geometry.slopes.shape
+    unknowns = (2 + n_dims) * max_paths
     return Fits(
-        np.zeros((slots, max_paths)),
+        np.zeros((slots, max_paths, n_dims)),
         np.zeros((slots, max_paths), complex),
-        np.zeros((slots, n_ports), complex),
+        np.zeros((slots, size), complex),
         np.zeros(slots),
         np.zeros((slots, 2)),
         np.zeros(slots),
-        np.zeros((2, max_paths, n_ports)),
-        np.zeros((3 * max_paths + 1, 3 * max_paths)),
-        np.zeros((2, geometry.cosines.size)),
+        np.zeros((2, max_paths, size)),
+        np.zeros((unknowns + 1, unknowns)),
+        np.zeros((2, len(geometry.points))),
+        np.zeros(geometry.n_tones, complex),
+        np.zeros(size, complex),
     )
 
 
@@ -58,10 +63,9 @@ def power_of(z: complex) -> float:
 def copy_fit(fits: Fits, source: int, target: int, count: int) -> None:
     """Copy a fit of `count` paths from one slot to another."""
     for i in range(count):
-        fits.cosines[target, i], fits.gains[target, i] = (
-            fits.cosines[source, i],
-            fits.gains[source, i],
-        )
+        fits.gains[target, i] = fits.gains[source, i]
+        for d in range(fits.frequencies.shape[2]):
+            fits.frequencies[target, i, d] = fits.frequencies[source, i, d]
     for n in range(fits.residual.shape[1]):
         fits.residual[target, n] = fits.residual[source, n]
     fits.misfit[target], fits.level[target] = fits.misfit[source], fits.level[source]

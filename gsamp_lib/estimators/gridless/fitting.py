@@ -9,7 +9,6 @@ from gsamp_lib.estimators.gridless.constants import (
     DAMPING_UP,
     FIRST_DAMPING,
     LEAST_DAMPING,
-    OCCAM,
     SETTLED_NATS,
 )
 from gsamp_lib.estimators.gridless.evidence import strength
@@ -20,26 +19,43 @@ from gsamp_lib.model.checks import Array
 
 
 @inner_kernel
+def _turn(phase: float) -> complex:
+    return complex(math.cos(phase), math.sin(phase))
+
+
+@inner_kernel
 def evaluate(geometry: Geometry, fits: Fits, row: Array, slot: int, count: int) -> None:
-    """Fill in the steering vectors, residual and misfit of the model in `slot`."""
-    size = row.size
-    scale = 1 / math.sqrt(size)
-    for n in range(size):
-        fits.residual[slot, n] = row[n]
+    """Fill in the waves, residual and misfit of the model in `slot`."""
+    slopes, n_tones, atoms = geometry.slopes, fits.tones.size, fits.atoms
+    last = len(slopes) - 1
     for i in range(count):
-        cosine, gain = fits.cosines[slot, i], fits.gains[slot, i]
-        turn = complex(math.cos(geometry.step * cosine), math.sin(geometry.step * cosine))
-        wave = 0j
-        for n in range(size):
-            if n == 0 or geometry.step == 0:
-                phase = geometry.slopes[n] * cosine
-                wave = complex(scale * math.cos(phase), scale * math.sin(phase))
+        turn, wave = _turn(geometry.step * fits.frequencies[slot, i, 0]), 0j
+        for port in range(geometry.response.size):
+            if port == 0 or geometry.step == 0:
+                phase = 0.0
+                for d in range(last + (n_tones == 1)):
+                    phase += slopes[d, port * n_tones] * fits.frequencies[slot, i, d]
+                wave = _turn(phase)
             else:
                 wave *= turn
-            fits.atoms[0, i, n], fits.atoms[1, i, n] = wave.real, wave.imag
-            fits.residual[slot, n] -= gain * wave
+            value = wave * geometry.response[port]
+            atoms[0, i, port], atoms[1, i, port] = value.real, value.imag
+        if n_tones > 1:
+            for tone in range(n_tones):
+                fits.tones[tone] = _turn(slopes[last, tone] * fits.frequencies[slot, i, last])
+            for port in range(geometry.response.size - 1, -1, -1):  # spread out in place
+                wave = complex(atoms[0, i, port], atoms[1, i, port])
+                for tone in range(n_tones):
+                    value, at = wave * fits.tones[tone], np.uint64(port * n_tones + tone)
+                    atoms[0, i, at], atoms[1, i, at] = value.real, value.imag
+    for n in range(row.size):
+        fits.residual[slot, n] = row[n]
+    for i in range(count):
+        gain = fits.gains[slot, i]
+        for n in range(row.size):
+            fits.residual[slot, n] -= gain * complex(atoms[0, i, n], atoms[1, i, n])
     misfit = 0.0
-    for n in range(size):
+    for n in range(row.size):
         misfit += power_of(fits.residual[slot, n])
     fits.misfit[slot] = misfit
 
@@ -48,47 +64,49 @@ def evaluate(geometry: Geometry, fits: Fits, row: Array, slot: int, count: int) 
 def _normal_equations(
     geometry: Geometry, fits: Fits, slot: int, count: int, level: float, gains_only: np.bool_
 ) -> None:
-    """The lower triangle of the Gauss-Newton system in (Re gain, Im gain, cosine) per path."""
-    normal, atoms, side = fits.normal, fits.atoms, 3 * count
+    """The lower triangle of the Gauss-Newton system in (Re gain, Im gain, frequencies) per path."""
+    normal, atoms, slopes = fits.normal, fits.atoms, geometry.slopes
+    n_dims, size = slopes.shape
+    side = (2 + n_dims) * count
     for i in range(count):
-        gain = fits.gains[slot, i]
+        gain, a = fits.gains[slot, i], (2 + n_dims) * i
         for j in range(i + 1):
-            re0 = im0 = re1 = im1 = re2 = im2 = 0.0
-            for n in range(geometry.slopes.size):
-                re = atoms[0, i, n] * atoms[0, j, n] + atoms[1, i, n] * atoms[1, j, n]
-                im = atoms[0, i, n] * atoms[1, j, n] - atoms[1, i, n] * atoms[0, j, n]
-                slope = geometry.slopes[n]
-                re0, im0 = re0 + re, im0 + im
-                re1, im1 = re1 + slope * re, im1 + slope * im
-                re2, im2 = re2 + slope * slope * re, im2 + slope * slope * im
-            right = 1j * fits.gains[slot, j] * complex(re1, im1)
-            left = -1j * gain.conjugate() * complex(re1, im1)
-            a, b = 3 * i, 3 * j
-            normal[a, b], normal[a, b + 1], normal[a, b + 2] = re0, -im0, right.real
-            normal[a + 1, b], normal[a + 1, b + 1], normal[a + 1, b + 2] = im0, re0, right.imag
-            normal[a + 2, b], normal[a + 2, b + 1] = left.real, -left.imag
-            normal[a + 2, b + 2] = (gain.conjugate() * fits.gains[slot, j] * complex(re2, im2)).real
-        match = tilt = 0j
-        for n in range(geometry.slopes.size):
-            product = complex(atoms[0, i, n], -atoms[1, i, n]) * fits.residual[slot, n]
-            match += product
-            tilt += complex(geometry.slopes[n] * product.real, geometry.slopes[n] * product.imag)
-        ridge = OCCAM * level / (level + power_of(gain))
-        normal[3 * i, 3 * i] += ridge
-        normal[3 * i + 1, 3 * i + 1] += ridge
-        normal[3 * i + 2, 3 * i + 2] += (
-            level * geometry.cells**2 / max(geometry.high - geometry.low, 1e-9) ** 2
-        )
-        normal[side, 3 * i] = match.real - ridge * gain.real
-        normal[side, 3 * i + 1] = match.imag - ridge * gain.imag
-        pull = normal[side, 3 * i + 2] = (gain.conjugate() * tilt).imag
-        at_end = (
-            fits.cosines[slot, i] >= geometry.high
-            if pull > 0
-            else fits.cosines[slot, i] <= geometry.low
-        )
-        if gains_only or (at_end and not geometry.periodic):
-            normal[3 * i + 2, 3 * i + 2] *= 1e20  # held in place
+            other, b = fits.gains[slot, j], (2 + n_dims) * j
+            for d in range(n_dims):
+                for e in range(d + 1):
+                    re0 = im0 = re1 = im1 = re2 = im2 = 0.0
+                    for n in range(size):
+                        re = atoms[0, i, n] * atoms[0, j, n] + atoms[1, i, n] * atoms[1, j, n]
+                        im = atoms[0, i, n] * atoms[1, j, n] - atoms[1, i, n] * atoms[0, j, n]
+                        slope, square = slopes[d, n], slopes[d, n] * slopes[e, n]
+                        re0, im0 = re0 + re, im0 + im
+                        re1, im1 = re1 + slope * re, im1 + slope * im
+                        re2, im2 = re2 + square * re, im2 + square * im
+                    right = 1j * other * complex(re1, im1)
+                    left = -1j * gain.conjugate() * complex(re1, im1)
+                    both = (gain.conjugate() * other * complex(re2, im2)).real
+                    normal[a, b], normal[a, b + 1], normal[a, b + 2 + d] = re0, -im0, right.real
+                    normal[a + 1, b], normal[a + 1, b + 1] = im0, re0
+                    normal[a + 1, b + 2 + d] = right.imag
+                    normal[a + 2 + d, b], normal[a + 2 + d, b + 1] = left.real, -left.imag
+                    normal[a + 2 + d, b + 2 + e] = normal[a + 2 + e, b + 2 + d] = both
+        ridge = geometry.occam * level / (level + power_of(gain))
+        normal[a, a] += ridge
+        normal[a + 1, a + 1] += ridge
+        for d in range(n_dims):
+            match = tilt = 0j
+            for n in range(size):
+                product = complex(atoms[0, i, n], -atoms[1, i, n]) * fits.residual[slot, n]
+                match += product
+                tilt += complex(slopes[d, n] * product.real, slopes[d, n] * product.imag)
+            normal[side, a] = match.real - ridge * gain.real
+            normal[side, a + 1] = match.imag - ridge * gain.imag
+            pull = normal[side, a + 2 + d] = (gain.conjugate() * tilt).imag
+            low, high, now = geometry.low[d], geometry.high[d], fits.frequencies[slot, i, d]
+            normal[a + 2 + d, a + 2 + d] += level * (max(geometry.cells[d], 1) / (high - low)) ** 2
+            at_end = now >= high if pull > 0 else now <= low
+            if gains_only or (at_end and not geometry.periodic[d]):
+                normal[a + 2 + d, a + 2 + d] *= 1e20  # held in place
 
 
 @inner_kernel
@@ -116,15 +134,18 @@ def _solve(normal: Array, size: int, damping: float) -> float:
 @inner_kernel
 def _step(geometry: Geometry, fits: Fits, row: Array, source: int, target: int, count: int) -> None:
     """Put in `target` the model of `source`, moved by the step just solved for."""
-    normal, side = fits.normal, 3 * count
+    n_dims = len(geometry.slopes)
+    normal, side = fits.normal, (2 + n_dims) * count
     for i in range(count):
+        a = (2 + n_dims) * i
         fits.gains[target, i] = fits.gains[source, i] + complex(
-            normal[side, 3 * i], normal[side, 3 * i + 1]
+            normal[side, a], normal[side, a + 1]
         )
-        cosine = fits.cosines[source, i] + normal[side, 3 * i + 2]
-        fits.cosines[target, i] = (
-            cosine if geometry.periodic else min(max(cosine, geometry.low), geometry.high)
-        )
+        for d in range(n_dims):
+            moved = fits.frequencies[source, i, d] + normal[side, a + 2 + d]
+            if not geometry.periodic[d]:
+                moved = min(max(moved, geometry.low[d]), geometry.high[d])
+            fits.frequencies[target, i, d] = moved
     evaluate(geometry, fits, row, target, count)
 
 
@@ -132,23 +153,25 @@ def _step(geometry: Geometry, fits: Fits, row: Array, source: int, target: int, 
 def refine(geometry: Geometry, fits: Fits, row: Array, slot: int, count: int, steps: int) -> None:
     """Move all paths of `slot` together, by Levenberg-Marquardt steps, to raise its evidence."""
     trial, damping = len(fits.misfit) - 1, LEAST_DAMPING
+    unknowns = (2 + len(geometry.slopes)) * count
     evaluate(geometry, fits, row, slot, count)
     for _ in range(steps):
         level = max(fits.misfit[slot] / row.size, 1.0)
         _normal_equations(geometry, fits, slot, count, level, np.False_)
-        if not _solve(fits.normal, 3 * count, damping) > SETTLED_NATS * level:
+        if not _solve(fits.normal, unknowns, damping) > SETTLED_NATS * level:
             break
-        cost = fits.misfit[slot] / level + strength(fits, slot, count, level)
+        cost = fits.misfit[slot] / level + strength(geometry, fits, slot, count, level)
         _step(geometry, fits, row, slot, trial, count)
         if (
             count > 1
-            and not fits.misfit[trial] / level + strength(fits, trial, count, level) < cost
+            and not fits.misfit[trial] / level + strength(geometry, fits, trial, count, level)
+            < cost
         ):
             # Close paths lie in a curved valley. Refitting the gains returns to its floor.
             _normal_equations(geometry, fits, trial, count, level, np.True_)
-            _solve(fits.normal, 3 * count, LEAST_DAMPING)
+            _solve(fits.normal, unknowns, LEAST_DAMPING)
             _step(geometry, fits, row, trial, trial, count)
-        if fits.misfit[trial] / level + strength(fits, trial, count, level) < cost:
+        if fits.misfit[trial] / level + strength(geometry, fits, trial, count, level) < cost:
             copy_fit(fits, trial, slot, count)
             damping = max(damping / DAMPING_DOWN, LEAST_DAMPING)
         else:

@@ -39,6 +39,12 @@ def small_gram(matrix: Array) -> Array:
     return tall.conj().T @ tall
 
 
+def effective_rank(matrix: Array) -> float:
+    """How many directions of equal power would be as concentrated as those of `matrix`."""
+    gram = small_gram(matrix)
+    return float(np.trace(gram).real ** 2 / energy(gram).sum())
+
+
 def whiten(factor: Array, pilots: Array) -> Array:
     """The whitened pilots as rows, shape (n, G)."""
     return blas.ztrmm(1.0, factor, pilots, lower=1).T

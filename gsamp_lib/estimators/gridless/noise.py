@@ -20,12 +20,11 @@ from gsamp_lib.estimators.gridless.constants import (
     MOSTLY_DIFFUSE,
     NOISE_RUNS,
     NOISE_SETTLED,
-    OCCAM,
     SATURATED,
     UNSEEN_USERS,
     UNVOUCHED_USERS,
 )
-from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.geometry import waves
 from gsamp_lib.estimators.gridless.prior import declared_activity
 from gsamp_lib.estimators.gridless.rounds import Outcome
 from gsamp_lib.estimators.gridless.state import Beliefs
@@ -50,20 +49,22 @@ def leaves_no_noise(outcome: Outcome, length: int) -> bool:
 def from_above(
     Y: Array,
     pilots: Array,
-    geometry: Geometry,
     outcome: Outcome,
     run: Callable[[float, float], Outcome],
 ) -> Outcome:
     """Alternate a `run`, given a noise and a charge on diffuse energy, with the noise it leaves."""
-    beliefs, n_ports = outcome.beliefs, Y.shape[1]
-    waves = np.exp(1j * beliefs.cosines[..., None] * geometry.slopes) / np.sqrt(n_ports)
-    kept = np.arange(beliefs.gains.shape[1]) < (beliefs.counts * (beliefs.evidence > 0))[:, None]
-    rows = np.einsum("kl,kln->kn", beliefs.gains * kept, waves)
+    beliefs, n_ports, geometry = outcome.beliefs, Y.shape[1], outcome.model.geometry
+    users = np.flatnonzero(beliefs.evidence > 0)
+    found = beliefs.of(users).trimmed()
+    rows = np.einsum("kl,kln->kn", found.gains, waves(geometry, found.frequencies))
     ceiling = min(_flat_part(Y), HEADROOM * _outside(Y, pilots[:, beliefs.activity > 0.5]))
-    noise_var = min(HIDDEN_PATHS * _left(Y - pilots @ rows, OCCAM * kept.sum()), ceiling)
+    left = _left(Y - pilots[:, users] @ rows, geometry.occam * found.counts.sum())
+    noise_var = min(HIDDEN_PATHS * left, ceiling)
     for _ in range(NOISE_RUNS):
         beliefs, told = run(noise_var, DIFFUSE_CHARGE * n_ports).beliefs, noise_var
-        noise_var = min(_left(Y - pilots @ beliefs.mean, _firm_unknowns(beliefs)), ceiling)
+        noise_var = min(
+            _left(Y - pilots @ beliefs.mean, _firm_unknowns(beliefs, geometry.occam)), ceiling
+        )
         if abs(np.log(noise_var / told)) < NOISE_SETTLED:
             break
     outcome = run(noise_var, 0.0)
@@ -90,14 +91,14 @@ def _doubt_the_few(outcome: Outcome, Y: Array) -> None:
         np.minimum(beliefs.activity, expit(support + logit(UNSEEN_USERS)), out=beliefs.activity)
 
 
-def _firm_unknowns(beliefs: Beliefs) -> float:
+def _firm_unknowns(beliefs: Beliefs, occam: float) -> float:
     """What the estimate has spent, but for paths in doubt.
 
     Counting those would raise the noise, which would put more paths in doubt.
     """
     spent = np.minimum(beliefs.var / beliefs.noise, 1) * beliefs.mean.shape[1]
     return float(
-        np.where(beliefs.level > 1, spent, np.minimum(spent, OCCAM * beliefs.counts)).sum()
+        np.where(beliefs.level > 1, spent, np.minimum(spent, occam * beliefs.counts)).sum()
     )
 
 

@@ -19,11 +19,11 @@ from gsamp_lib.estimators.gridless.constants import (
     UNSETTLED,
 )
 from gsamp_lib.estimators.gridless.fits import make_fits
-from gsamp_lib.estimators.gridless.geometry import Geometry
 from gsamp_lib.estimators.gridless.linear import LinearStep
+from gsamp_lib.estimators.gridless.model import Model
 from gsamp_lib.estimators.gridless.prior import learn_prior
 from gsamp_lib.estimators.gridless.shortlist import shortlist
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior
 from gsamp_lib.estimators.gridless.sweep import sweep
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
@@ -33,6 +33,7 @@ from gsamp_lib.model.checks import Array
 class Outcome:
     """Where a run ended or, if it did not converge, its best round."""
 
+    model: Model
     beliefs: Beliefs
     noise_var: float
     converged: bool
@@ -43,39 +44,40 @@ class Outcome:
 class Rounds:
     """The rounds of one estimate, whose history runs on if it has to start again."""
 
-    geometry: Geometry
     max_iter: int
     tol: float
     report: Callable[[Array, float, float], None]  # given the channels, the change and the noise
 
     def run(
         self,
+        model: Model,
         linear: LinearStep,
         beliefs: Beliefs,
         crowding: float = 1.0,
         diffuse_charge: float = 0.0,
+        prior: Prior | None = None,
     ) -> Outcome:
-        """Start from the messages in `beliefs`. For `crowding`, see `_send`.
+        """Start from the messages in `beliefs`. For `crowding`, see `send`.
 
         `diffuse_charge` is taken from the log prior of every model with diffuse energy.
         """
         (G, K), N, limit = linear.pilots.shape, linear.Y.shape[1], beliefs.gains.shape[1]
-        fits = make_fits(self.geometry, limit)
-        prior = learn_prior(beliefs, np.zeros((limit + 1, 2)), min(G, K) / 2)
+        fits = make_fits(model.geometry, limit)
+        prior = prior or learn_prior(beliefs, np.zeros((limit + 1, 2)), min(G, K) / 2)
         changes: list[float] = []
-        best, least_surprise = Outcome(beliefs, linear.noise_var, False), np.inf
+        best, least_surprise = Outcome(model, beliefs, linear.noise_var, False), np.inf
         step, scanned_at = 1.0, np.inf
         linear.update(beliefs, calibrate=False)
         while len(changes) < self.max_iter:
             users, level = np.flatnonzero(beliefs.sent_var), linear.level * linear.caution
             due = (len(changes) + 1) % RESCAN_EVERY == 0 and changes[-1] > UNSETTLED * self.tol
             if level < scanned_at / RESCAN or due or users.size == 0:
-                users, scanned_at = shortlist(linear, self.geometry, beliefs), level
+                users, scanned_at = shortlist(linear, model.geometry, beliefs), level
             view, strength = linear.view(beliefs, users)
             before = beliefs.mean[users]
             order = np.argsort(-strength.astype(np.float32), kind="stable")
             charged = prior._replace(models=prior.models - [0, diffuse_charge])
-            tally = sweep(self.geometry, fits, view, beliefs, charged, order, step)
+            tally = sweep(model.geometry, fits, view, beliefs, charged, order, step)
             error = N * beliefs.var.sum() + linear.noise_var
             changes.append(float(energy(beliefs.mean[users] - before).sum() / error))
             self.report(beliefs.mean, changes[-1], linear.noise_var)
@@ -83,22 +85,23 @@ class Rounds:
             steady = linear.caution <= CALM and prior.log_odds > log_odds - 1
             if changes[-1] <= self.tol and len(changes) > 1 and steady:
                 relapsed = linear.surprise >= least_surprise + RELAPSE_NATS
-                return best if relapsed else Outcome(beliefs, linear.noise_var, True)
+                return best if relapsed else Outcome(model, beliefs, linear.noise_var, True)
 
-            _send(beliefs, users, crowding, step)
+            send(beliefs, users, crowding, step)
             surprise = linear.surprise
             linear.prepare(beliefs, changes[-1])
             linear.update(beliefs, calibrate=True)
             if linear.surprise < least_surprise:
-                best = Outcome(beliefs.snapshot(), linear.noise_var, False)
+                best = Outcome(model, beliefs.snapshot(), linear.noise_var, False)
                 least_surprise = linear.surprise
             slow = len(changes) > 2 and changes[-1] > SLOW * changes[-2]
             if slow and linear.surprise > surprise - STEADY_NATS:
                 step = max(SLOWER * step, LEAST_STEP)
+            model = model.relearned(beliefs)
         return replace(best, cut_short=True)
 
 
-def _send(beliefs: Beliefs, users: Array, crowding: float, step: float) -> None:
+def send(beliefs: Beliefs, users: Array, crowding: float, step: float) -> None:
     """Turn posteriors into extrinsic messages, which leave out what the linear step knows.
 
     The divergence is the share of its input that the denoiser kept. It is counted over the spatial

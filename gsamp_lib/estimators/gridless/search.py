@@ -12,10 +12,9 @@ from gsamp_lib.estimators.gridless.constants import (
     FEWEST_FREE,
     LEAST_SHRINKAGE,
     LOOKAHEAD,
+    MAIN_LOBE,
     MAX_STEPS,
     NOISE_PEAK,
-    OCCAM,
-    OVERSAMPLING,
     RESTART_PATHS,
     RESTART_SNR,
     RESTARTS,
@@ -34,19 +33,32 @@ _MAX_STEPS: Any = np.int64(MAX_STEPS)  # as for ZERO
 @inner_kernel
 def _scan(geometry: Geometry, fits: Fits, slot: int, rank: int) -> int:
     """Correlate the residual with every scan point; return its `rank`-th highest peak, from 0."""
-    out, size = fits.spectrum, geometry.cosines.size
+    out, size, adjoint = fits.spectrum, len(geometry.points), geometry.adjoint
+    (n_delays, n_tones), (_, n_ports, n_beams) = geometry.tone_adjoint.shape, adjoint.shape
     for i in range(size):
         out[0, i] = out[1, i] = 0.0
-    for n in range(geometry.slopes.size):
-        re, im = fits.residual[slot, n].real, fits.residual[slot, n].imag
-        for i in range(size):
-            out[0, i] += geometry.adjoint[0, n, i] * re - geometry.adjoint[1, n, i] * im
-            out[1, i] += geometry.adjoint[0, n, i] * im + geometry.adjoint[1, n, i] * re
+    for delay in range(n_delays):
+        start = np.uint64(delay * n_beams)  # an unsigned index lets the loop vectorise
+        for port in range(n_ports):
+            value = 0j
+            for tone in range(n_tones):
+                sample = fits.residual[slot, np.uint64(port * n_tones + tone)]
+                value += geometry.tone_adjoint[delay, tone] * sample
+            re, im = value.real, value.imag
+            for i in range(n_beams):
+                out[0, start + np.uint64(i)] += adjoint[0, port, i] * re - adjoint[1, port, i] * im
+                out[1, start + np.uint64(i)] += adjoint[0, port, i] * im + adjoint[1, port, i] * re
     best = 0
     for taken in range(rank + 1):
         if taken:
-            for i in range(max(best - OVERSAMPLING + 1, 0), min(best + OVERSAMPLING, size)):
-                out[0, i] = out[1, i] = 0.0
+            for i in range(size):
+                gap = 0.0
+                for d in range(len(geometry.slopes)):
+                    gap += (
+                        (geometry.points[i, d] - geometry.points[best, d]) * geometry.spreads[d]
+                    ) ** 2
+                if gap < MAIN_LOBE**2:
+                    out[0, i] = out[1, i] = 0.0
         height = -1.0
         for i in range(size):
             power = out[0, i] * out[0, i] + out[1, i] * out[1, i]
@@ -77,9 +89,14 @@ def _add_path(
     scratch = scratch_slot(fits)
     peak = _scan(geometry, fits, scratch, rank)
     gain = complex(fits.spectrum[0, peak], fits.spectrum[1, peak])
-    fits.cosines[scratch, count] = geometry.cosines[peak]
-    fits.gains[scratch, count] = gain * max(1 - OCCAM / (power_of(gain) + 1e-9), LEAST_SHRINKAGE)
-    faint = power_of(gain) < math.log(geometry.cells) + NOISE_PEAK
+    cells = 1.0
+    for d in range(len(geometry.slopes)):
+        fits.frequencies[scratch, count, d] = geometry.points[peak, d]
+        cells *= max(geometry.cells[d], 1.0)
+    fits.gains[scratch, count] = gain * max(
+        1 - geometry.occam / (power_of(gain) + 1e-9), LEAST_SHRINKAGE
+    )
+    faint = power_of(gain) < math.log(cells) + NOISE_PEAK
     return _offer(geometry, fits, row, count + 1, ZERO if faint else _MAX_STEPS, prior)
 
 
@@ -109,15 +126,16 @@ def _drop_path(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Pr
     if least > DROPPABLE * max(fits.misfit[count] / row.size, 1.0):
         return False
     fits.gains[scratch, heir] += share * fits.gains[scratch, weakest]
-    fits.cosines[scratch, weakest] = fits.cosines[scratch, count - 1]
+    for d in range(len(geometry.slopes)):
+        fits.frequencies[scratch, weakest, d] = fits.frequencies[scratch, count - 1, d]
     fits.gains[scratch, weakest] = fits.gains[scratch, count - 1]
     return _offer(geometry, fits, row, count - 1, _MAX_STEPS, prior)
 
 
 @inner_kernel
-def _unexplained(fits: Fits, count: int) -> bool:
+def _unexplained(geometry: Geometry, fits: Fits, count: int) -> bool:
     """Whether the residual is clearly more than noise."""
-    free = max(fits.residual.shape[1] - OCCAM * count, FEWEST_FREE)
+    free = max(fits.residual.shape[1] - geometry.occam * count, FEWEST_FREE)
     return fits.misfit[count] > free + EXCESS_SIGMAS * math.sqrt(free)
 
 
@@ -132,7 +150,7 @@ def _climb(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Prior)
         count += 1
         if score(fits, count) > score(fits, top):
             top = count
-        elif count - top > LOOKAHEAD or not _unexplained(fits, count):
+        elif count - top > LOOKAHEAD or not _unexplained(geometry, fits, count):
             break
     while top > 1 and _drop_path(geometry, fits, row, top, prior):
         if score(fits, top - 1) < score(fits, top):
@@ -157,7 +175,7 @@ def search(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Prior)
     for attempt in range(RESTARTS):
         best = best_count(fits)
         if fits.misfit[0] < RESTART_SNR * row.size or (
-            best < RESTART_PATHS and not _unexplained(fits, best)
+            best < RESTART_PATHS and not _unexplained(geometry, fits, best)
         ):
             break
         copy_fit(fits, ZERO, scratch, ZERO)

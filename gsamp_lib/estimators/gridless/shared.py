@@ -21,7 +21,6 @@ from gsamp_lib.estimators.gridless.constants import (
     UNDECIDED,
     UNDECIDED_USERS,
 )
-from gsamp_lib.estimators.gridless.rounds import Outcome
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
@@ -32,8 +31,13 @@ TOO_ALIKE = (
 )
 
 
-def fit_shared(Y: Array, pilots: Array, noise_var: float | None, beliefs: Beliefs) -> Outcome:
-    """Fill the empty `beliefs` with the posterior under that model. It needs K > G."""
+def fit_shared(
+    Y: Array, pilots: Array, noise_var: float | None, beliefs: Beliefs
+) -> tuple[float, bool]:
+    """Fill the empty `beliefs` with the posterior under that model. It needs K > G.
+
+    Returns the noise variance, and whether the fit settled.
+    """
     (G, N), K = Y.shape, pilots.shape[1]
     _, values, directions = np.linalg.svd(Y, full_matrices=False)
     bands = _bands(values**2 / G, min(G, N) / max(G, N))  # (directions, bands), 0 or 1
@@ -92,12 +96,12 @@ def fit_shared(Y: Array, pilots: Array, noise_var: float | None, beliefs: Belief
     beliefs.mean[:], beliefs.noise[:] = mean @ directions, noise
     beliefs.var[:], beliefs.evidence[:] = noise * unknowns / N, total - np.log(shares.sum())
     beliefs.activity[:] = np.minimum(chances.sum(axis=1), 1)
-    return Outcome(beliefs, float(noise), bool(settled))
+    return float(noise), bool(settled)
 
 
-def is_undecided(outcome: Outcome) -> bool:
+def is_undecided(beliefs: Beliefs) -> bool:
     """Whether that fit left a crowd of users about as likely active as not."""
-    activity = outcome.beliefs.activity
+    activity = beliefs.activity
     doubt = np.minimum(activity, 1 - activity).sum()
     return bool(doubt > UNDECIDED * max(activity.sum(), UNDECIDED_USERS))
 

@@ -3,13 +3,12 @@
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import PATH_COST_NATS
-from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.geometry import Geometry, highest_peaks
 from gsamp_lib.estimators.gridless.linear import LinearStep
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 
-_CHUNK = 2**16  # spectrum entries held at once
 _PASSED_OVER = -1e3  # ranks users that were only glanced at below those that were examined
 
 
@@ -23,12 +22,10 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
     if listed.sum() + G >= K:
         return np.arange(K)
     rows, n_ports = linear.glance(), linear.Y.shape[1]
-    adjoint = (geometry.adjoint[0] + 1j * geometry.adjoint[1]).astype(np.complex64)
-    chunks = np.array_split(rows, min(K * adjoint.shape[1] // _CHUNK + 1, K))
-    peak = np.concatenate([np.abs(adjoint.T @ chunk.T).max(axis=0) for chunk in chunks]) ** 2
+    peak, cells = highest_peaks(geometry, rows), np.maximum(geometry.cells, 1).prod()
     level = np.maximum(energy(rows) / n_ports, 1)
     promise = np.logaddexp(
-        peak - np.log(geometry.cells) - PATH_COST_NATS, n_ports * (level - 1 - np.log(level))
+        peak - np.log(cells) - PATH_COST_NATS, n_ports * (level - 1 - np.log(level))
     )
     promise[listed] = np.inf
     order = np.argsort(-promise, kind="stable")

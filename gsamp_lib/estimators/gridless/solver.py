@@ -5,14 +5,16 @@ from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.gridless.attempts import Attempts
-from gsamp_lib.estimators.gridless.geometry import make_geometry
+from gsamp_lib.estimators.gridless.model import first_model
+from gsamp_lib.estimators.gridless.port_start import NO_REFERENCE
 from gsamp_lib.estimators.gridless.prior import declared_activity
 from gsamp_lib.estimators.gridless.reduction import distinct_pilots, shorten
 from gsamp_lib.estimators.gridless.report import user_paths
 from gsamp_lib.estimators.gridless.rounds import Rounds
 from gsamp_lib.estimators.problem import Problem, Solution, energy
-from gsamp_lib.estimators.result import NO_PATHS, Paths
-from gsamp_lib.model import checks
+from gsamp_lib.estimators.result import Paths, no_paths
+from gsamp_lib.model import Calibration, checks
+from gsamp_lib.model.calibration import UNKNOWN_PHASE
 from gsamp_lib.model.checks import Array
 
 
@@ -30,10 +32,10 @@ def gridless(
     Parameters
     ----------
     angle_range : pair of float
-        The angles, in radians, that paths can come from.
+        The angles, in radians, that paths can come from; on a surface, from the x axis.
     max_paths : int, optional
-        The most paths per user: N_o / 2 by default, and 32 at most. Energy beyond them is kept as
-        diffuse.
+        The most paths per user: half of its samples by default, and 32 at most. Energy beyond
+        them is kept as diffuse.
     max_iter : int
         The most rounds of a run. A hard case may take several runs, and `n_iter` counts them all.
         Below the default, a run that uses them up is the last.
@@ -43,9 +45,9 @@ def gridless(
     low, high = checks.interval("angle_range", checks.radians("angle_range", angle_range))
     checks.number("angle_range width", high - low, 0, strict=True)
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
-    K, N = problem.A.shape[1], problem.array.n_ports
+    K, N = problem.A.shape[1], problem.Y.shape[1]
     limit = min(N // 2, 32) if max_paths is None else checks.integer("max_paths", max_paths, 0, N)
-    geometry = make_geometry(problem.array, (low, high))
+    model = first_model(problem, (low, high))
     users = distinct_pilots(problem.A)
     Y, pilots, noise_var = shorten(problem.Y, problem.A[:, users], problem.noise_var)
     norms = np.sqrt(energy(pilots.T))
@@ -64,17 +66,24 @@ def gridless(
         if problem.callback is not None:
             problem.report(len(changes), channels(rows))
 
-    attempts = Attempts(Y, pilots, limit, Rounds(geometry, max_iter, tol, report))
-    outcome, notes = attempts.best(noise_var)
-    beliefs = outcome.beliefs
+    attempts = Attempts(Y, pilots, limit, Rounds(max_iter, tol, report))
+    outcome, notes = attempts.best(model, noise_var, problem.calibration in (None, True))
+    beliefs, model = outcome.beliefs, outcome.model
+    calibration = problem.calibration if isinstance(problem.calibration, Calibration) else None
+    if model.ports:
+        calibration = model.ports.calibration(problem.array)
+    if calibration and calibration.phase_spread == UNKNOWN_PHASE:
+        notes.append(NO_REFERENCE)
     activity, rank = np.zeros(K), np.full(K, -np.inf)
     activity[users], rank[users] = declared_activity(beliefs), beliefs.evidence
 
     def paths_of(chosen: Array) -> list[Paths]:
         own = np.isin(chosen, users)  # the others' pilots stand under another user's name
         places = np.searchsorted(users, chosen[own])
-        found = iter(user_paths(problem.array, geometry, beliefs, norms, places))
-        return [next(found) if has_own else NO_PATHS for has_own in own]
+        found = iter(
+            user_paths(problem, model.geometry, calibration, beliefs.of(places), norms[places])
+        )
+        return [next(found) if has_own else no_paths(problem.sampling) for has_own in own]
 
     return Solution(
         channels(beliefs.mean),
@@ -87,4 +96,6 @@ def gridless(
         paths_of,
         (low, high),
         tuple(notes),
+        calibration,
+        model.spectrum.scattering(model.geometry) if model.spectrum else None,
     )

@@ -18,7 +18,7 @@ from gsamp_lib.estimators.gridless.constants import (
 )
 from gsamp_lib.estimators.gridless.linear import (
     LinearStep,
-    small_gram,
+    effective_rank,
     weighted_gram,
     whiten,
     whitener,
@@ -30,9 +30,7 @@ from gsamp_lib.model.checks import Array
 
 def fills_few_directions(Y: Array) -> bool:
     """Whether Y's effective rank is low, both in itself and for its size."""
-    gram = small_gram(Y)
-    rank = np.trace(gram).real ** 2 / energy(gram).sum()
-    return bool(rank <= min(FEW_DIRECTIONS, len(gram) / 2))
+    return effective_rank(Y) <= min(FEW_DIRECTIONS, min(Y.shape) / 2)
 
 
 def prepare_start(linear: LinearStep, beliefs: Beliefs) -> float:

@@ -19,12 +19,12 @@ class Beliefs(NamedTuple):
     sent: Array  # (K, N_o) mean of the message to the linear step
     sent_var: Array  # (K,) its variance; 0 for a user that is left in the background
     counts: Array  # (K,) paths in the likeliest model
-    cosines: Array  # (K, L_max)
+    frequencies: Array  # (K, L_max, D)
     gains: Array  # (K, L_max), with phases taken at the array's centre
     level: Array  # (K,) noise plus diffuse energy in that model, over τ
 
     @classmethod
-    def empty(cls, n_users: int, n_ports: int, max_paths: int) -> "Beliefs":
+    def empty(cls, n_users: int, n_ports: int, max_paths: int, n_dims: int = 1) -> "Beliefs":
         """Nobody is active yet."""
         rows, paths = (n_users, n_ports), (n_users, max_paths)
         return cls(
@@ -37,7 +37,7 @@ class Beliefs(NamedTuple):
             sent=np.zeros(rows, complex),
             sent_var=np.zeros(n_users),
             counts=np.zeros(n_users, np.int64),
-            cosines=np.zeros(paths),
+            frequencies=np.zeros((*paths, n_dims)),
             gains=np.zeros(paths, complex),
             level=np.ones(n_users),
         )
@@ -46,6 +46,22 @@ class Beliefs(NamedTuple):
     def spent(self) -> float:
         """The unknowns that the estimate has taken from the data, in whole rows."""
         return float(np.minimum(self.var / self.noise, 1).sum())
+
+    @property
+    def rows(self) -> Array:
+        """The noisy rows that the denoiser saw."""
+        return self.mean + self.noise[:, None] * self.pull
+
+    def of(self, users: Array) -> "Beliefs":
+        """A copy for some users alone, with zero gains in the places of paths that they lack."""
+        some = Beliefs(*(values[users] for values in self))
+        some.gains[np.arange(some.gains.shape[1]) >= some.counts[:, None]] = 0
+        return some
+
+    def trimmed(self) -> "Beliefs":
+        """Without the places for paths that nobody uses."""
+        most = self.counts.max(initial=0)
+        return self._replace(frequencies=self.frequencies[:, :most], gains=self.gains[:, :most])
 
     def snapshot(self) -> "Beliefs":
         """A copy to report from. The messages, which a report does not need, are shared."""

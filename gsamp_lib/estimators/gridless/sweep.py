@@ -54,10 +54,11 @@ def sweep(
             total += power_of(row[n])
         count = belief.counts[user] if belief.evidence[user] > 0 else 0
         for i in range(count):
-            fits.cosines[scratch, i] = belief.cosines[user, i]
+            for d in range(len(geometry.slopes)):
+                fits.frequencies[scratch, i, d] = belief.frequencies[user, i, d]
             fits.gains[scratch, i] = belief.gains[user, i] * (1 / scale)
         search(geometry, fits, row, count, prior)
-        evidence, variance = average(fits, weights, rejected)
+        evidence, variance = average(geometry, fits, weights, rejected)
 
         power = 0.0
         for n in range(size):
@@ -81,7 +82,8 @@ def sweep(
         best = best_count(fits)
         belief.counts[user] = best
         for i in range(best):
-            belief.cosines[user, i] = fits.cosines[best, i]
+            for d in range(len(geometry.slopes)):
+                belief.frequencies[user, i, d] = fits.frequencies[best, i, d]
             belief.gains[user, i] = fits.gains[best, i] * scale
         belief.level[user] = (
             fits.level[best] if fits.evidence[best, 1] > fits.evidence[best, 0] else 1.0

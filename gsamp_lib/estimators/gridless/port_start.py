@@ -1,0 +1,92 @@
+"""A first guess at port errors too large for any path to have been found through them.
+
+Each user is taken as one plane wave and a remainder. The guess starts from ideal ports, and from
+the phases of each of a few strong users, and the best is kept.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.constants import (
+    COHERENT,
+    MAX_SCAN,
+    REFERENCES,
+    START_GAIN,
+    START_PASSES,
+)
+from gsamp_lib.estimators.gridless.geometry import Geometry, grid, scan_axes
+from gsamp_lib.estimators.gridless.port_errors import PortErrors
+from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
+from gsamp_lib.model.checks import Array
+
+NO_REFERENCE = (
+    "The ports' phases could be anything, so the users cannot show which way the array points: "
+    "every direction cosine may be off by one common shift. The channels are not affected. For "
+    "true angles, fix the shift with one source at a known angle."
+)
+
+
+def first_guess(ideal: PortErrors, geometry: Geometry, found: Beliefs) -> PortErrors | None:
+    """Gains under which the users look far more like plane waves, if there are any."""
+    slopes, n_axes, n_ports = geometry.port_slopes, ideal.moves.shape[1], ideal.gains.size
+    rows = found.rows
+    if geometry.n_tones > 1:  # each user at its strongest delay
+        vectors, values, _ = np.linalg.svd(
+            rows.reshape(len(rows), n_ports, -1), full_matrices=False
+        )
+        rows = vectors[..., 0] * values[:, :1]
+    # Against a user's phases, the others' cosines are differences, which span twice the range.
+    low, high, periodic = (a[:n_axes] for a in (geometry.low, geometry.high, geometry.periodic))
+    reach = np.where(periodic, 0.5, 1.0) * (high - low) + np.abs(low + high) / 2 * ~periodic
+    points = grid(scan_axes(slopes[:n_axes], -reach, reach, periodic))
+    if len(points) * n_ports > MAX_SCAN:
+        return None
+    table = np.exp(-1j * points @ slopes[:n_axes])
+
+    evenness = np.abs(rows).sum(axis=1) ** 2 / energy(rows)  # a plane wave has one modulus
+    references = rows[np.argsort(-evenness, kind="stable")[:REFERENCES]]
+    stated = _one_wave_each(rows, table, ideal.gains)[0]
+    fits = []
+    for gains in (ideal.gains, *np.exp(1j * np.angle(references))):
+        for _ in range(START_PASSES):
+            support, peaks, gains = _one_wave_each(rows, table, gains)
+        fits.append((support, peaks, gains))
+    support, peaks, gains = max(fits, key=lambda fit: fit[0])
+    if support < stated + START_GAIN * n_ports:
+        return None
+
+    # Any slope of the phases fits as well. Take the least, or else the one that centres the users.
+    phasors = np.exp(1j * np.angle(gains))
+    coherence = np.abs(table @ phasors) / n_ports
+    anchored = bool(coherence.max() > COHERENT)
+    if anchored:
+        gains = gains * table[coherence.argmax()]
+        gains *= np.exp(-1j * np.angle(gains.sum()))
+        basis = np.column_stack([np.ones(n_ports), slopes.T])
+        gains *= np.exp(-1j * basis @ np.linalg.lstsq(basis, np.angle(gains))[0])
+    else:
+        periods = np.where(periodic, high - low, 4 * reach)
+        middles = [_middle(*pair) for pair in zip(points[peaks].T, periods, strict=True)]
+        gains = gains * np.exp(1j * (middles - (low + high) / 2) @ slopes[:n_axes])
+    return replace(ideal, gains=gains, anchored=anchored)
+
+
+def _one_wave_each(rows: Array, table: Array, gains: Array) -> tuple[float, Array, Array]:
+    """The log-likelihood under `gains`, each user's scan point, and the gains that those give."""
+    n_ports = gains.size
+    matches = (rows * gains.conj()) @ table.T / n_ports
+    peaks = np.argmax(matches.real**2 + matches.imag**2, axis=1)
+    fitted = matches[np.arange(len(rows)), peaks, None] * table[peaks].conj()
+    misfits = energy(rows - fitted * gains) + NOISE_FLOOR * energy(rows)
+    better = (1 / misfits) @ (rows * fitted.conj())
+    better /= np.sqrt(np.mean(np.abs(better) ** 2)) + 1e-300
+    return float(-n_ports * np.log(misfits).sum()), peaks, better
+
+
+def _middle(values: Array, period: float) -> float:
+    """The middle of the shortest stretch that holds all `values`, on a circle."""
+    ordered = np.sort(values)
+    gaps = np.diff(ordered, append=ordered[0] + period)
+    return float(ordered[gaps.argmax()] - (period - gaps.max()) / 2)

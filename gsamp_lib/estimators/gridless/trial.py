@@ -1,0 +1,104 @@
+"""Whether a richer model explains the users' rows better, judged by its evidence.
+
+The rows stay as the last run left them, so a trial needs the denoiser alone.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.constants import (
+    BUSY,
+    FEWEST_KINDS,
+    FEWEST_SOURCES,
+    SCATTERED,
+    SURE,
+    SUSPECT_SIGMAS,
+    TRIAL_MARGIN,
+    TRIAL_PATIENCE,
+    TRIAL_ROUNDS,
+    TRIAL_SETTLED,
+)
+from gsamp_lib.estimators.gridless.fits import make_fits
+from gsamp_lib.estimators.gridless.geometry import wrapped
+from gsamp_lib.estimators.gridless.linear import effective_rank
+from gsamp_lib.estimators.gridless.model import Model
+from gsamp_lib.estimators.gridless.port_errors import PortErrors
+from gsamp_lib.estimators.gridless.port_start import first_guess
+from gsamp_lib.estimators.gridless.prior import learn_prior
+from gsamp_lib.estimators.gridless.rounds import Outcome
+from gsamp_lib.estimators.gridless.scattering import Spectrum
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
+from gsamp_lib.estimators.gridless.sweep import sweep
+from gsamp_lib.estimators.problem import energy
+from gsamp_lib.model.checks import Array
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A model that won, and where a run with it can start."""
+
+    model: Model
+    beliefs: Beliefs
+    prior: Prior
+
+
+def try_port_errors(outcome: Outcome) -> Proposal | None:
+    """Port errors, if enough different users point to them."""
+    model, (users, found) = outcome.model, _sure(outcome)
+    geometry = model.geometry
+    if users.size < FEWEST_SOURCES or geometry.response.size <= len(geometry.port_slopes) + 1:
+        return None
+    if effective_rank(found.mean / np.sqrt(energy(found.mean))[:, None]) < FEWEST_KINDS:
+        return None
+    ideal = PortErrors.ideal(geometry, model.n_axes)
+    busy = (
+        np.median(found.var / found.noise) * geometry.n_tones > BUSY or np.median(found.level) > 1
+    )
+    if busy and (guess := first_guess(ideal, geometry, found)):
+        return _contest(outcome, users, replace(model, ports=guess))
+    if found.counts.any() and ideal.suspicion(geometry, found) > SUSPECT_SIGMAS:
+        return _contest(outcome, users, replace(model, ports=ideal.updated(geometry, found)))
+    return None
+
+
+def try_scattering(outcome: Outcome) -> Proposal | None:
+    """Correlated diffuse energy, if the ports are close enough for it to differ from white."""
+    model, (users, found) = outcome.model, _sure(outcome)
+    if not users.size or not (
+        spectrum := Spectrum.worth_trying(model.geometry, model.n_axes, found)
+    ):
+        return None
+    proposal = _contest(outcome, users, replace(model, spectrum=spectrum))
+    # Fitting paths afresh can win by itself.
+    return proposal if proposal and np.mean(proposal.beliefs.level[users] > 1) > SCATTERED else None
+
+
+def _sure(outcome: Outcome) -> tuple[Array, Beliefs]:
+    users = np.flatnonzero(outcome.beliefs.activity > SURE)
+    found = outcome.beliefs.of(users).trimmed()
+    frequencies, gains = wrapped(outcome.model.geometry, found.frequencies, found.gains)
+    return users, found._replace(frequencies=frequencies, gains=gains)
+
+
+def _contest(outcome: Outcome, users: Array, model: Model) -> Proposal | None:
+    """Fit the rows of `users` afresh while `model` learns from them."""
+    beliefs = Beliefs(*(values.copy() for values in outcome.beliefs))
+    to_beat = beliefs.evidence[users].sum() - outcome.model.cost + TRIAL_MARGIN
+    beliefs.sent[users], beliefs.counts[:] = beliefs.of(users).rows, 0
+    size, limit = beliefs.mean.shape[1], beliefs.gains.shape[1]
+    # With no pilots and no residual, a user sees its own message and nothing else.
+    nothing = np.zeros((users.size, 1), complex), np.zeros((size, 1), complex)
+    view = View(users, *nothing, np.ones(users.size), beliefs.noise[users])
+    fits, tally, evidence = make_fits(model.geometry, limit), np.zeros((limit + 1, 2)), -np.inf
+    if model.spectrum is not None:  # weak paths and scattering look alike; paths must earn a place
+        tally[0, 1] = users.size
+    for rounds_left in range(TRIAL_ROUNDS - 1, -1, -1):
+        prior, before = learn_prior(beliefs, tally), evidence
+        tally = sweep(model.geometry, fits, view, beliefs, prior, np.arange(users.size), 1.0)
+        evidence = beliefs.evidence[users].sum() - model.cost
+        hopeless = evidence + TRIAL_PATIENCE * (evidence - before) < to_beat
+        if hopeless or evidence < before + TRIAL_SETTLED or not rounds_left:
+            break
+        model = model.relearned(beliefs)
+    return Proposal(model, beliefs, learn_prior(beliefs, tally)) if evidence > to_beat else None

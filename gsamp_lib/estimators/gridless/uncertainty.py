@@ -1,0 +1,89 @@
+"""The standard errors of fitted paths, widened where curvature alone would understate them."""
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.constants import (
+    BEAMWIDTH,
+    MAX_VALLEY,
+    REAL_NEIGHBOUR,
+    SPLIT_CHI2,
+    SURE_SPLIT_CHI2,
+    VALLEY,
+)
+from gsamp_lib.estimators.gridless.geometry import Geometry, waves
+from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.model.checks import Array
+
+_RIDGE = 1e-13  # keeps the information of coincident paths invertible
+
+
+def uncertainty(geometry: Geometry, centre: Array, found: Beliefs) -> tuple[Array, Array, Array]:
+    """The errors of the gains (n, L) and frequencies (n, L, D), and which paths may be two.
+
+    All users of `found` have L paths. `centre` holds the mean coordinates.
+    """
+    noise = (found.noise * found.level)[:, None]
+    unit = waves(geometry, found.frequencies)
+    paths = found.gains[..., None] * unit
+    turning = [1j * slopes * paths for slopes in geometry.slopes]
+    jacobian, norms = _unit(np.concatenate([unit, 1j * unit, *turning], 1))
+    inverse = np.linalg.inv(jacobian @ jacobian.mT + _RIDGE * np.eye(jacobian.shape[1]))
+    covariance = noise[..., None] * inverse / (2 * norms[:, None] * norms[..., None])
+    shape = (2 + centre.size, paths.shape[1])
+    own = np.einsum("kalbl->klab", covariance.reshape(len(paths), *shape, *shape))  # path by path
+
+    # Gains are reported with their phase at the origin, so their errors are taken there too.
+    rates = np.ones((*found.gains.shape, shape[0]), complex)
+    rates[..., 1], rates[..., 2:] = 1j, 2j * np.pi * centre * found.gains[..., None]
+    gain_std = np.sqrt(np.abs(np.einsum("kla,klab,klb->kl", rates.conj(), own, rates)))
+
+    errors = _crowded(geometry, found, np.sqrt(np.abs(np.einsum("klaa->kla", own)[..., 2:])))
+    left = found.rows - paths.sum(axis=1)
+    widths = np.stack(
+        [_width(s, paths, left, jacobian, inverse, noise) for s in geometry.slopes], -1
+    )
+    return gain_std, np.hypot(errors, widths), widths.sum(axis=-1) > 0
+
+
+def _width(
+    slopes: Array, paths: Array, left: Array, jacobian: Array, inverse: Array, noise: Array
+) -> Array:
+    """The width, along one frequency, of a path that may be two; 0 for the others.
+
+    Two close paths act as one whose wave is multiplied by 1 + a s + b s², where s is the sample's
+    slope. Moving the one path gives an imaginary a. A real a, or any b, is the sign of two.
+    """
+    shapes = np.stack([slopes, slopes**2, 1j * slopes**2])
+    signs, norms = _unit(paths[:, :, None] * shapes)  # (users, L, 3, 2 N)
+    signs -= signs @ jacobian.mT[:, None] @ inverse[:, None] @ jacobian[:, None]
+    seen = signs @ left.view(float)[:, None, :, None]
+    weights = np.linalg.solve(signs @ signs.mT + np.sqrt(_RIDGE) * np.eye(3), seen)
+    chi2 = 2 * (seen * weights).sum(axis=(2, 3)) / noise
+    a, *b = np.moveaxis(weights[..., 0] / norms, 2, 0)
+    # The root of a b that noise made would be huge, so b counts only when it is beyond doubt.
+    width = np.maximum(abs(a), (chi2 > SURE_SPLIT_CHI2) * np.sqrt(2 * np.hypot(*b)))
+    return (chi2 > SPLIT_CHI2) * width
+
+
+def _crowded(geometry: Geometry, found: Beliefs, errors: Array) -> Array:
+    """Widen the errors of paths within a beamwidth of each other.
+
+    Such a pair lies in a curved valley of the likelihood, and the curvature at its floor
+    understates the error, the more so the less of their gap the errors leave.
+    """
+    places = found.frequencies * geometry.spreads
+    blurs = np.linalg.norm(errors * geometry.spreads, axis=-1)
+    gaps = np.linalg.norm(places[:, :, None] - places[:, None], axis=-1) + _RIDGE
+    near = (gaps < BEAMWIDTH) & ~np.eye(places.shape[1], dtype=bool)
+    near &= (np.abs(found.gains) ** 2 > REAL_NEIGHBOUR * (found.noise * found.level)[:, None])[
+        :, None
+    ]
+    doubt = np.max(near * (blurs[:, :, None] + blurs[:, None]) / gaps, axis=2, initial=0)
+    return errors * np.minimum(1 + VALLEY * doubt, MAX_VALLEY)[..., None]
+
+
+def _unit(vectors: Array) -> tuple[Array, Array]:
+    """Complex vectors as real ones of unit norm, and the norms that they had."""
+    real = np.ascontiguousarray(vectors).view(float)
+    norms = np.sqrt(np.einsum("...n,...n->...", real, real)) + 1e-100
+    return real / norms[..., None], norms
