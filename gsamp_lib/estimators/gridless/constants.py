@@ -125,7 +125,14 @@ SCATTERED = 0.2  # it is kept only if more than this share of the users then hav
 SECTORS = 5  # on each axis, each with a power of its own: too broad to pass for a path
 SPECTRUM_STEPS, FIRST_WHITE = 3, 1e-4  # updates a round, and the share that starts as white
 
-# Marks on paths: report.py
+# Paths that run on down into the noise: clusters.py
+MANY_PATHS, PROBED_USERS = 3.5, 10  # a user, on average; and the users that it takes to judge a mix
+MOST_CLUSTERED = 48  # ports; more resolve the clusters, and each step inverts a matrix of that size
+CLUSTER_STEPS, CLUSTER_FLOOR = 6, 1e-3  # and the least power of a scan point
+PROBE = 0.4  # the nudge, in standard deviations of the noise
+LEAST_MIX, MOST_MIX = 0.25, 0.75  # a smaller share is within the error of judging it
+
+# Standard errors and marks: uncertainty.py, report.py
 SPLIT_CHI2 = 11.3  # noise alone passes it for one path in a hundred (three degrees of freedom)
 SURE_SPLIT_CHI2 = 21.1  # and this for one in ten thousand
 MIRROR_SIGMAS = 2.0  # a mirror image this near to the range fits as well

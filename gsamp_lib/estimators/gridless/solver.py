@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.gridless.attempts import Attempts
+from gsamp_lib.estimators.gridless.clusters import blend_clusters
 from gsamp_lib.estimators.gridless.model import first_model
 from gsamp_lib.estimators.gridless.port_start import NO_REFERENCE
 from gsamp_lib.estimators.gridless.prior import declared_activity
@@ -69,6 +70,7 @@ def gridless(
     attempts = Attempts(Y, pilots, limit, Rounds(max_iter, tol, report))
     outcome, notes = attempts.best(model, noise_var, problem.calibration in (None, True))
     beliefs, model = outcome.beliefs, outcome.model
+    blend_clusters(model.geometry, beliefs)
     calibration = problem.calibration if isinstance(problem.calibration, Calibration) else None
     if model.ports:
         calibration = model.ports.calibration(problem.array)

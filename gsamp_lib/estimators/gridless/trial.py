@@ -20,7 +20,7 @@ from gsamp_lib.estimators.gridless.constants import (
     TRIAL_SETTLED,
 )
 from gsamp_lib.estimators.gridless.fits import make_fits
-from gsamp_lib.estimators.gridless.geometry import wrapped
+from gsamp_lib.estimators.gridless.geometry import Geometry, wrapped
 from gsamp_lib.estimators.gridless.linear import effective_rank
 from gsamp_lib.estimators.gridless.model import Model
 from gsamp_lib.estimators.gridless.port_errors import PortErrors
@@ -74,6 +74,17 @@ def try_scattering(outcome: Outcome) -> Proposal | None:
     return proposal if proposal and np.mean(proposal.beliefs.level[users] > 1) > SCATTERED else None
 
 
+def denoise_alone(
+    geometry: Geometry, beliefs: Beliefs, users: Array, rows: Array, prior: Prior
+) -> Array:
+    """`sweep`, on `rows` as they are. It overwrites the users' messages."""
+    # With no pilots and no residual, a user sees its own message and nothing else.
+    nothing = np.zeros((users.size, 1), complex), np.zeros((rows.shape[1], 1), complex)
+    view = View(users, *nothing, np.ones(users.size), beliefs.noise[users])
+    beliefs.sent[users], fits = rows, make_fits(geometry, beliefs.gains.shape[1])
+    return sweep(geometry, fits, view, beliefs, prior, np.arange(users.size), 1.0)
+
+
 def _sure(outcome: Outcome) -> tuple[Array, Beliefs]:
     users = np.flatnonzero(outcome.beliefs.activity > SURE)
     found = outcome.beliefs.of(users).trimmed()
@@ -85,17 +96,13 @@ def _contest(outcome: Outcome, users: Array, model: Model) -> Proposal | None:
     """Fit the rows of `users` afresh while `model` learns from them."""
     beliefs = Beliefs(*(values.copy() for values in outcome.beliefs))
     to_beat = beliefs.evidence[users].sum() - outcome.model.cost + TRIAL_MARGIN
-    beliefs.sent[users], beliefs.counts[:] = beliefs.of(users).rows, 0
-    size, limit = beliefs.mean.shape[1], beliefs.gains.shape[1]
-    # With no pilots and no residual, a user sees its own message and nothing else.
-    nothing = np.zeros((users.size, 1), complex), np.zeros((size, 1), complex)
-    view = View(users, *nothing, np.ones(users.size), beliefs.noise[users])
-    fits, tally, evidence = make_fits(model.geometry, limit), np.zeros((limit + 1, 2)), -np.inf
+    rows, beliefs.counts[:] = beliefs.of(users).rows, 0
+    tally, evidence = np.zeros((beliefs.gains.shape[1] + 1, 2)), -np.inf
     if model.spectrum is not None:  # weak paths and scattering look alike; paths must earn a place
         tally[0, 1] = users.size
     for rounds_left in range(TRIAL_ROUNDS - 1, -1, -1):
         prior, before = learn_prior(beliefs, tally), evidence
-        tally = sweep(model.geometry, fits, view, beliefs, prior, np.arange(users.size), 1.0)
+        tally = denoise_alone(model.geometry, beliefs, users, rows, prior)
         evidence = beliefs.evidence[users].sum() - model.cost
         hopeless = evidence + TRIAL_PATIENCE * (evidence - before) < to_beat
         if hopeless or evidence < before + TRIAL_SETTLED or not rounds_left:
