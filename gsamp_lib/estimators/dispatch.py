@@ -196,4 +196,6 @@ def _is_ambiguous(
 def _sorted(paths: Paths, scale: float) -> Paths:
     order = (-abs(paths.gains)).argsort(kind="stable")
     fields = {name: values[order] for name, values in vars(paths).items() if values is not None}
-    return Paths(**{k: v * scale if k.startswith("gain") else v for k, v in fields.items()})
+    for name in fields.keys() & {"gains", "gain_std"}:
+        fields[name] = fields[name] * scale
+    return Paths(**fields)

@@ -120,6 +120,12 @@ def energy(rows: Array) -> Array:
     return np.einsum("kn,kn->k", parts, parts)
 
 
+def column_energy(matrix: Array) -> Array:
+    """The squared norm of each column of a complex matrix."""
+    parts = np.ascontiguousarray(matrix).view(float)
+    return np.einsum("gk,gk->k", parts, parts).reshape(-1, 2).sum(axis=1)
+
+
 def _rms(matrix: Array) -> float:
     parts = matrix.view(float).ravel()
     peak = max(parts.max(), -parts.min())

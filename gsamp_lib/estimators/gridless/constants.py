@@ -60,9 +60,11 @@ FALLING, STALLED = 3.0, 0.1  # squared change in X over its estimated squared er
 NOISE_DROP = 1e-3  # while the error is falling, the noise is sought from this far below
 LEAST_NOISE_SHARE = 0.1  # of the floor, the rest being unlisted users
 CALIBRATIONS, CALIBRATED = 3, 0.03  # tries at the floor, and the relative change that ends them
+RELISTED = 0.1  # the change in the number listed at which a glance whitens every pilot anew
 DYNAMIC_RANGE = 1e-10  # the least variance in a covariance, over its largest
 
 # Who is examined: shortlist.py
+FEWEST_EXAMINED = 50  # beyond those listed, unless there are fewer pilot symbols
 PATH_COST_NATS = 2.0  # roughly what a faint path pays, beyond the choice of its angle
 
 # Data that fill few directions: start.py

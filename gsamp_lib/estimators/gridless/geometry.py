@@ -146,8 +146,9 @@ def scan_table(port_slopes: Array, points: Array, response: Array) -> Array:
 
 
 def highest_peaks(geometry: Geometry, rows: Array) -> Array:
-    """The largest squared correlation of each row with a scan point, in the rows' precision."""
-    adjoint = (geometry.adjoint[0] + 1j * geometry.adjoint[1]).astype(rows.dtype)
+    """About the largest squared correlation of each row with a wave, in the rows' precision."""
+    table = geometry.adjoint[..., :: 2 if len(geometry.slopes) == 1 else 1]  # a line's is dense
+    adjoint = (table[0] + 1j * table[1]).astype(rows.dtype)
     n_ports, tones = len(adjoint), geometry.tone_adjoint.astype(rows.dtype)
     peaks = []
     for chunk in np.array_split(

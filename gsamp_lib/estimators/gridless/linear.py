@@ -12,6 +12,7 @@ from gsamp_lib.estimators.gridless.constants import (
     FIRST_NOISE,
     LEAST_NOISE_SHARE,
     NOISE_DROP,
+    RELISTED,
     STALLED,
 )
 from gsamp_lib.estimators.gridless.state import Beliefs, View
@@ -73,7 +74,7 @@ class LinearStep:
     """
 
     def __init__(self, Y: Array, pilots: Array, noise_var: float | None) -> None:
-        self.Y, self.pilots = Y, np.array(pilots, order="F")
+        self.Y, self.pilots = Y, np.asfortranarray(pilots)
         self.coarse_pilots = self.pilots.astype(np.complex64)
         self.learn_noise = noise_var is None
         self.noise_var = FIRST_NOISE if noise_var is None else noise_var
@@ -82,6 +83,7 @@ class LinearStep:
         self.colour = blas.zherk(self.share, self.pilots, lower=1)
         self.level = self.surprise = self.max_caution = np.inf
         self.caution = 1.0
+        self._precisions, self._glanced_at = np.ones(pilots.shape[1], np.float32), 0
 
     def update(self, beliefs: Beliefs, calibrate: bool) -> None:
         """Take in the users' messages."""
@@ -118,12 +120,19 @@ class LinearStep:
         view = View(users, whitened, np.ascontiguousarray(self.residual.T), precision, noise)
         return view, energy(rows) / noise
 
-    def glance(self) -> Array:
-        """Every user's row if it were idle, over its noise, in single precision: (K, N_o)."""
-        factor = (self.factor * np.sqrt(self.level)).astype(np.complex64)
-        whitened = blas.ctrmm(1.0, factor, self.coarse_pilots, lower=1).T
-        rows = (whitened @ self.residual.conj().astype(np.complex64)).conj()
-        return rows * (1 / np.sqrt(energy(whitened) + 1e-30))[:, None]
+    def glance(self, n_listed: int) -> Array:
+        """About what every user's row would be if it were idle, over its noise: (K, N_o).
+
+        Whitening every pilot is the costly part. It gives only their relative precisions, which
+        change little until the number of users listed does.
+        """
+        if abs(n_listed - self._glanced_at) > RELISTED * n_listed:
+            factor = (self.factor * np.sqrt(self.level)).astype(np.complex64)
+            whitened = blas.ctrmm(1.0, factor, self.coarse_pilots, lower=1).T
+            self._precisions, self._glanced_at = energy(whitened) + 1e-30, n_listed
+        score = (self.score * np.sqrt(self.level)).astype(np.complex64)
+        rows = (self.coarse_pilots.T @ score.conj()).conj()
+        return rows * (1 / np.sqrt(self._precisions))[:, None]
 
     def prepare(self, beliefs: Beliefs, change: float) -> None:
         """Set where the next calibration starts, given how much the last round changed X."""

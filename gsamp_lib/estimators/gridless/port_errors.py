@@ -42,18 +42,20 @@ class PortErrors:
 
     def suspicion(self, geometry: Geometry, found: Beliefs) -> float:
         """By how many standard deviations what the paths leave points to further errors."""
-        # A spherical wave's cubic term, which the near-field model lacks, is no fault of the ports.
-        curved = len(geometry.port_slopes) > self.moves.shape[1]
-        information, score = self._normal_equations(geometry, found, geometry.slopes[:curved] ** 3)
-        weights = np.maximum(information.diagonal(), _RIDGE * information.max() + 1e-300) ** -0.5
-        scatter = np.sqrt(2) * np.linalg.norm(weights * information * weights[:, None])
-        return float(np.sum(weights**2 * (score**2 - information.diagonal())) / (scatter + 1e-300))
+        _, effects, left = self._effects(geometry, found)
+        sizes = np.sqrt(np.einsum("kgpt,kgpt->gp", effects, effects)) + 1e-300
+        scores = np.einsum("kgpt,kpt->gp", effects, left) / sizes
+        if len(geometry.port_slopes) > self.moves.shape[1]:
+            # A spherical wave's cubic term, which the near-field model lacks, is not the ports'.
+            trends = orth(np.vander(geometry.port_slopes[0] / geometry.spreads[0], 4))
+            scores -= scores @ trends @ trends.T
+        return float(np.sum(scores**2 - 1) / np.sqrt(2 * scores.size))
 
     def updated(self, geometry: Geometry, found: Beliefs) -> "PortErrors":
         """After one step."""
         if not found.counts.any():
             return self
-        information, score = self._normal_equations(geometry, found, geometry.slopes[:0])
+        information, score = self._normal_equations(geometry, found)
         n_ports, n_axes = self.moves.shape
         free = self._identifiable(geometry)
         now = np.concatenate([abs(self.gains) - 1, np.angle(self.gains), *self.moves.T])
@@ -79,41 +81,42 @@ class PortErrors:
         moves = self.moves.reshape(array.positions.shape)
         return Calibration(self.gains, moves, phase, self.spreads[2])
 
-    def _normal_equations(
-        self, geometry: Geometry, found: Beliefs, excused: Array
-    ) -> tuple[Array, Array]:
-        """The Fisher information and the score of every error, the paths being unknown too.
+    def _effects(self, geometry: Geometry, found: Beliefs) -> tuple[Array, Array, Array]:
+        """The users' paths, each kind of error's effect on their rows, and what the paths leave.
 
-        So is each path's phase along the patterns `excused`.
+        The last two are real, of unit noise, and by port: (users, [kinds,] N_o, 2 F).
         """
-        (n_ports, n_axes), n_users = self.moves.shape, len(found.gains)
-        present = (found.gains != 0)[..., None]
-        unit = waves(geometry, found.frequencies) * present
-        paths = found.gains[..., None] * unit
+        n_ports, n_axes = self.moves.shape
+        paths = found.gains[..., None] * waves(geometry, found.frequencies)
         fitted = paths.sum(axis=1)
         sizes = np.repeat(np.maximum(abs(self.gains), _RIDGE), geometry.n_tones)
-        effects = [fitted / sizes, 1j * fitted]
+        parts = [found.rows - fitted, fitted * (1 / sizes), 1j * fitted]
         for axis in range(n_axes * self.may_move):
-            effects.append(-2j * np.pi * np.sum(found.frequencies[..., axis, None] * paths, axis=1))
+            parts.append(-2j * np.pi * np.sum(found.frequencies[..., axis, None] * paths, axis=1))
+        weights = np.sqrt(2 / (found.noise * found.level))[:, None, None]
+        real = (weights * np.stack(parts, axis=1).view(float)).reshape(
+            len(paths), len(parts), n_ports, -1
+        )
+        return paths, real[:, 1:], real[:, 0]
 
+    def _normal_equations(self, geometry: Geometry, found: Beliefs) -> tuple[Array, Array]:
+        """The Fisher information and the score of every error, the paths being unknown too."""
+        paths, effects, left = self._effects(geometry, found)
         # An orthonormal basis, in the real sense, of what each user's paths can absorb.
-        turning = [1j * slopes * paths for slopes in (*geometry.slopes, *excused)]
-        basis = np.concatenate([unit, 1j * unit, *turning], axis=1).view(float)
+        turning = [1j * slopes * paths for slopes in geometry.slopes]
+        basis = np.concatenate([paths, 1j * paths, *turning], axis=1).view(float)
         basis /= np.sqrt(np.einsum("kmn,kmn->km", basis, basis) + 1e-300)[..., None]
         gram = basis @ basis.mT + _RIDGE * np.eye(basis.shape[1])
         basis = np.linalg.inv(np.linalg.cholesky(gram)) @ basis
-        left = (found.rows - fitted).view(float)[:, None]
-        left = left - left @ basis.mT @ basis
+        left = left - (left.reshape(len(left), 1, -1) @ basis.mT @ basis).reshape(left.shape)
 
-        # Real inner products within each port: its subcarriers, and real and imaginary parts.
-        weights = np.sqrt(2 / (found.noise * found.level))[:, None, None]
-        by_port = (n_users, -1, n_ports, 2 * geometry.n_tones)
-        moved = (weights * np.stack(effects, axis=1).view(float)).reshape(by_port)
-        score = np.einsum("kgpt,kpt->gp", moved, (weights * left).reshape(by_port)[:, 0])
-        absorbed = basis.reshape(by_port).swapaxes(1, 2) @ moved.transpose(0, 2, 3, 1)
-        absorbed = absorbed.transpose(0, 2, 3, 1).reshape(-1, score.size)
-        direct = np.einsum("kgpt,khpt->ghp", moved, moved)[:, :, :, None] * np.eye(n_ports)
-        return direct.swapaxes(1, 2).reshape(score.size, -1) - absorbed.T @ absorbed, score.ravel()
+        score = np.einsum("kgpt,kpt->gp", effects, left).ravel()
+        by_port = basis.reshape(*basis.shape[:2], *left.shape[1:]).swapaxes(1, 2)
+        absorbed = (
+            (by_port @ effects.transpose(0, 2, 3, 1)).transpose(0, 2, 3, 1).reshape(-1, score.size)
+        )
+        direct = np.einsum("kgpt,khpt->ghp", effects, effects)[..., None] * np.eye(left.shape[1])
+        return direct.swapaxes(1, 2).reshape(score.size, -1) - absorbed.T @ absorbed, score
 
     def _identifiable(self, geometry: Geometry) -> Array:
         """An orthonormal basis of the errors that paths cannot absorb."""

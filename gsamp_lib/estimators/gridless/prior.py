@@ -19,7 +19,7 @@ from gsamp_lib.estimators.gridless.state import Beliefs, Prior
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 
-_TILTS = np.arange(-0.525, 1.0, 0.05)  # the values that are weighed; 0 would need a limit
+_TILTS = np.arange(-0.45, 1.0, 0.1)  # the values that are weighed; 0 would need a limit
 
 
 def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) -> Prior:
@@ -31,24 +31,36 @@ def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) ->
     broad[0, 0] = 1e-12  # no path and no diffuse energy is an idle user
     shares = tally + PRIOR_USERS * broad / broad.sum()
     models = np.log(shares / shares.sum()) + gammaln(counts + 1)[:, None]  # paths have no order
-    found = np.sort(energy(beliefs.mean[beliefs.activity > SURE]))
+    sure = np.flatnonzero(beliefs.activity > SURE)
+    energies = energy(beliefs.mean[sure])
+    found = np.sort(energies)
     # The third weakest of many, in case the weakest are false alarms.
     faint = FAINT_SHARE * found[min(found.size // 10, 2)] if found.size else 0.0
     log_odds = logit(min((n_found + UNSEEN_USERS) / n_users, MAX_ACTIVITY))
     unseen = logit(UNSEEN_USERS / n_users)
-    return Prior(models, float(log_odds), float(faint), float(unseen), _likeliest_tilt(beliefs))
+    return Prior(
+        models,
+        float(log_odds),
+        float(faint),
+        float(unseen),
+        _likeliest_tilt(beliefs, sure, energies),
+    )
 
 
-def _likeliest_tilt(beliefs: Beliefs) -> float:
+def _likeliest_tilt(beliefs: Beliefs, sure: Array, energies: Array) -> float:
     """How much strong paths outnumber weak ones, allowing for those too weak to be seen."""
-    sure = np.flatnonzero(beliefs.activity > SURE)
-    floor = (SEEN_PATH * beliefs.noise[sure] * beliefs.level[sure])[:, None]
-    powers = np.abs(beliefs.gains[sure]) ** 2
-    seen = (powers > floor) & (np.arange(powers.shape[1]) < beliefs.counts[sure, None])
-    rows = (energy(beliefs.mean[sure]) + beliefs.mean.shape[1] * beliefs.noise[sure])[:, None]
-    depths = np.log(np.maximum(rows / np.maximum(powers, floor), 1))[seen]
-    ranges = np.log(np.maximum(rows / floor, 2))[:, 0]
-    norms = np.log(-np.expm1(-np.outer(_TILTS, ranges)) / _TILTS[:, None]) @ seen.sum(axis=1)
+    if not sure.size:
+        return FIRST_TILT
+    counts, noise = beliefs.counts[sure], beliefs.noise[sure]
+    floors = SEEN_PATH * noise * beliefs.level[sure]
+    powers = np.abs(beliefs.gains[sure, : counts.max()]) ** 2
+    users, paths = np.nonzero(
+        (powers > floors[:, None]) & (np.arange(counts.max()) < counts[:, None])
+    )
+    rows = energies + beliefs.mean.shape[1] * noise
+    depths = np.log(np.maximum(rows[users] / powers[users, paths], 1))
+    ranges = np.log(np.maximum(rows / floors, 2))
+    norms = np.log(np.expm1(-_TILTS[:, None] * ranges) / -_TILTS[:, None])[:, users].sum(axis=1)
     support = -_TILTS * depths.sum() - norms - ((_TILTS - FIRST_TILT) / TILT_SPREAD) ** 2 / 2
     weights = np.exp(support - support.max())
     return float(weights @ _TILTS / weights.sum())

@@ -1,11 +1,13 @@
 """Taking out of a problem what carries no information: repeated pilots, and surplus symbols."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.linalg import qr
 from scipy.spatial import KDTree
 
 from gsamp_lib.estimators.gridless.constants import ENOUGH_SAMPLES, SAME_PILOT
-from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
+from gsamp_lib.estimators.problem import NOISE_FLOOR, column_energy, energy
 from gsamp_lib.model.checks import Array
 
 _PROBES = 4  # random directions along which pilots are compared before they are compared in full
@@ -19,16 +21,19 @@ def distinct_pilots(pilots: Array) -> Array:
     length, n_users = pilots.shape
     if length == 1:
         return np.arange(1)
-    norms = np.sqrt(energy(pilots.T))
-    probes = np.random.default_rng(0).standard_normal((_PROBES, 2 * length)).view(complex)
-    probes /= np.sqrt(energy(probes))[:, None]
-    sketch = (
-        np.abs(probes @ pilots).T / norms[:, None]
-    )  # no two differ by more than their pilots do
-    first, second = KDTree(sketch).query_pairs(SAME_PILOT, p=np.inf, output_type="ndarray").T
+    norms = np.sqrt(column_energy(pilots))
+    sketch = np.abs(_probes(length) @ pilots).T / norms[:, None]  # never further apart than pilots
+    pairs = KDTree(sketch[:, :2]).query_pairs(SAME_PILOT, p=np.inf, output_type="ndarray")
+    first, second = pairs[np.ptp(sketch[pairs], axis=1).max(axis=1) <= SAME_PILOT].T
     overlap = np.abs(np.einsum("gp,gp->p", pilots[:, first].conj(), pilots[:, second]))
     same = 1 - (overlap / (norms[first] * norms[second])) ** 2 <= SAME_PILOT**2
-    return np.setdiff1d(np.arange(n_users), second[same])
+    return np.delete(np.arange(n_users), second[same])
+
+
+@lru_cache(maxsize=4)
+def _probes(length: int) -> Array:
+    probes = np.random.default_rng(0).standard_normal((_PROBES, 2 * length)).view(complex)
+    return probes / np.sqrt(energy(probes))[:, None]
 
 
 def shorten(Y: Array, pilots: Array, noise_var: float | None) -> tuple[Array, Array, float | None]:

@@ -15,6 +15,7 @@ from gsamp_lib.estimators.gridless.constants import (
     RICH,
     SECTORS,
     SPECTRUM_STEPS,
+    SURE,
     WEAK_MODE,
     WEAK_MODES,
 )
@@ -35,12 +36,18 @@ class Spectrum:
     n_axes: int
 
     @classmethod
-    def worth_trying(cls, geometry: Geometry, n_axes: int, found: Beliefs) -> "Spectrum | None":
+    def worth_trying(cls, geometry: Geometry, n_axes: int, beliefs: Beliefs) -> "Spectrum | None":
         """Jakes' model, if the ports are close and the users fill much of what they can reach."""
-        n_ports = geometry.response.size
-        spacing = np.prod(np.ptp(geometry.slopes[:n_axes], axis=1) / np.pi + 1) / n_ports
-        busy = np.median(found.var / found.noise)
-        if geometry.n_tones > 1 or n_ports > MOST_CORRELATED or busy < RICH * min(spacing, 1):
+        n_ports, sure = geometry.response.size, beliefs.activity > SURE
+        if (
+            geometry.n_tones > 1
+            or n_ports > MOST_CORRELATED
+            or geometry.periodic[:n_axes].all()
+            or not sure.any()
+        ):
+            return None
+        reach = np.prod(np.ptp(geometry.slopes[:n_axes], axis=1) / np.pi + 1) / n_ports
+        if np.median(beliefs.var[sure] / beliefs.noise[sure]) < RICH * min(reach, 1):
             return None
         cosines = geometry.points[:, :n_axes]
         low, high = geometry.low[:n_axes], geometry.high[:n_axes]

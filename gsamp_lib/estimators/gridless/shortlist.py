@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import PATH_COST_NATS
+from gsamp_lib.estimators.gridless.constants import FEWEST_EXAMINED, PATH_COST_NATS
 from gsamp_lib.estimators.gridless.geometry import Geometry, highest_peaks
 from gsamp_lib.estimators.gridless.linear import LinearStep
 from gsamp_lib.estimators.gridless.state import Beliefs
@@ -13,15 +13,17 @@ _PASSED_OVER = -1e3  # ranks users that were only glanced at below those that we
 
 
 def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array:
-    """The listed users, and the G others with the highest peak or the most energy.
+    """The listed users, and up to G others: those with the highest peak or the most energy.
 
     Everyone else is marked idle in `beliefs`.
     """
     G, K = linear.pilots.shape
     listed = beliefs.sent_var > 0
-    if listed.sum() + G >= K:
+    known = np.count_nonzero(listed)
+    count = known + min(max(G - known, known, FEWEST_EXAMINED), G)
+    if count >= K:
         return np.arange(K)
-    rows, n_ports = linear.glance(), linear.Y.shape[1]
+    rows, n_ports = linear.glance(known), linear.Y.shape[1]
     peak, cells = highest_peaks(geometry, rows), np.maximum(geometry.cells, 1).prod()
     level = np.maximum(energy(rows) / n_ports, 1)
     promise = np.logaddexp(
@@ -29,7 +31,7 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
     )
     promise[listed] = np.inf
     order = np.argsort(-promise, kind="stable")
-    users, rest = np.split(order, [listed.sum() + G])
+    users, rest = np.split(order, [count])
     for values in (beliefs.activity, beliefs.mean, beliefs.var, beliefs.counts):
         values[rest] = 0
     beliefs.evidence[rest] = _PASSED_OVER - np.arange(rest.size)

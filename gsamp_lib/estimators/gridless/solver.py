@@ -12,7 +12,7 @@ from gsamp_lib.estimators.gridless.prior import declared_activity
 from gsamp_lib.estimators.gridless.reduction import distinct_pilots, shorten
 from gsamp_lib.estimators.gridless.report import user_paths
 from gsamp_lib.estimators.gridless.rounds import Rounds
-from gsamp_lib.estimators.problem import Problem, Solution, energy
+from gsamp_lib.estimators.problem import Problem, Solution, column_energy
 from gsamp_lib.estimators.result import Paths, no_paths
 from gsamp_lib.model import Calibration, checks
 from gsamp_lib.model.calibration import UNKNOWN_PHASE
@@ -50,15 +50,17 @@ def gridless(
     limit = min(N // 2, 32) if max_paths is None else checks.integer("max_paths", max_paths, 0, N)
     model = first_model(problem, (low, high))
     users = distinct_pilots(problem.A)
-    Y, pilots, noise_var = shorten(problem.Y, problem.A[:, users], problem.noise_var)
-    norms = np.sqrt(energy(pilots.T))
-    pilots = pilots / norms
+    Y, pilots, noise_var = shorten(
+        problem.Y, problem.A if users.size == K else problem.A[:, users], problem.noise_var
+    )
+    norms = np.sqrt(column_energy(pilots))
+    pilots = np.multiply(pilots, 1 / norms, order="F")
     changes: list[float] = []
     noise_vars: list[float] = []
 
     def channels(rows: Array) -> Array:
         full = np.zeros((K, N), complex)
-        full[users] = rows / norms[:, None]
+        full[users] = rows * (1 / norms)[:, None]
         return full
 
     def report(rows: Array, change: float, noise_var: float) -> None:

@@ -64,10 +64,8 @@ def try_port_errors(outcome: Outcome) -> Proposal | None:
 
 def try_scattering(outcome: Outcome) -> Proposal | None:
     """Correlated diffuse energy, if the ports are close enough for it to differ from white."""
-    model, (users, found) = outcome.model, _sure(outcome)
-    if not users.size or not (
-        spectrum := Spectrum.worth_trying(model.geometry, model.n_axes, found)
-    ):
+    model, users = outcome.model, np.flatnonzero(outcome.beliefs.activity > SURE)
+    if not (spectrum := Spectrum.worth_trying(model.geometry, model.n_axes, outcome.beliefs)):
         return None
     proposal = _contest(outcome, users, replace(model, spectrum=spectrum))
     # Fitting paths afresh can win by itself.
