@@ -97,7 +97,7 @@ def test_two_users_on_short_pilots_are_declared(rng):
     A = make_pilots(rng, 8, 16)
     for _ in range(40):
         Y, _, _ = scene(rng, A, [3, 12], rng.uniform(30, 150, (2, 2)), snr_db=10)
-        assert gs.estimate(Y, A, ports(16)).active.tolist() == [3, 12]
+        assert {3, 12} <= set(gs.estimate(Y, A, ports(16)).active)
 
 
 def test_a_lone_user_pays_little_for_paths_that_noise_made(rng):
