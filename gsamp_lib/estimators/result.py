@@ -202,7 +202,7 @@ class Result:
         for user, paths in (self.paths or {}).items():
             if paths.angles.size:
                 rows[user] = sampling.channels(
-                    sampling.frequencies(paths), paths.gains, coordinates
+                    sampling.frequencies(paths), paths.gains, coordinates, self.min_distance
                 )
         return rows.reshape(len(rows), len(coordinates), -1)
 

@@ -123,10 +123,28 @@ class Sampling:
         phases = np.tensordot(frequencies, coordinates, (-1, -1))
         return np.exp(-2j * np.pi * phases) / np.sqrt(self.array.n_ports)
 
-    def channels(self, frequencies: Array, gains: Array, coordinates: Array) -> Array:
-        """The sum of paths whose gains have shape (..., L)."""
-        shaped = gains.reshape(gains.shape + (1,) * (coordinates.ndim - 1))
-        return np.sum(shaped * self.waves(frequencies, coordinates), axis=gains.ndim - 1)
+    def channels(
+        self, frequencies: Array, gains: Array, coordinates: Array, nearest: float | None = None
+    ) -> Array:
+        """The sum of paths whose gains have shape (..., L). With `nearest`, spheres are exact."""
+        tail = (1,) * (coordinates.ndim - 1)
+        waves = self.waves(frequencies, coordinates)
+        if self.near and nearest is not None:
+            cosine, bend = (frequencies[..., d].reshape(gains.shape + tail) for d in (0, 1))
+            offsets = coordinates[..., 0] - self.array.positions.mean()
+            waves *= np.exp(-2j * np.pi * beyond_quadratic(offsets, cosine, bend, nearest))
+        return np.sum(gains.reshape(gains.shape + tail) * waves, axis=gains.ndim - 1)
+
+
+def beyond_quadratic(offsets: Any, cosine: Any, bend: Any, nearest: float) -> Any:
+    """How much further a spherical wave travels to ports at `offsets` than its two terms say.
+
+    It follows from the two frequencies, so it adds no unknown. Near endfire they say little of the
+    distance, which is taken to be `nearest` at least.
+    """
+    ratio = offsets * np.minimum(2 * bend / np.maximum(1 - cosine * cosine, 1e-30), 1 / nearest)
+    along = 1 + ratio * cosine
+    return bend * offsets**2 * (2 / (np.sqrt(np.abs(2 * along - 1 + ratio**2)) + along) - 1)
 
 
 def subcarriers(frequencies_hz: Any) -> tuple[float, ...]:

@@ -81,14 +81,5 @@ def true_channels(
     coordinates = sampling.coordinates(positions, frequencies_hz)
     if isinstance(sampling.array, LinearArray) and len(sampling.names) == 1:
         return sampling.array.channels(paths.angles, paths.gains, coordinates[:, 0])
-    frequencies = sampling.frequencies(paths)
-    waves = sampling.waves(frequencies, coordinates)
-    if sampling.near:
-        offsets = sampling.places(positions)[:, 0] - sampling.array.positions.mean()
-        cosine, bend = frequencies[..., :1], frequencies[..., 1:2]
-        distance = paths.distances[..., None]
-        extra = offsets * (offsets + 2 * distance * cosine)
-        exact = extra / (np.sqrt(distance**2 + extra) + distance)  # of the way to the source
-        beyond = np.exp(-2j * np.pi * (exact - offsets * cosine - offsets**2 * bend))
-        waves *= beyond.reshape(beyond.shape + (1,) * (waves.ndim - beyond.ndim))
-    return np.einsum("kl,kl...->k...", paths.gains, waves)
+    nearest = paths.distances.min() if sampling.near else None
+    return sampling.channels(sampling.frequencies(paths), paths.gains, coordinates, nearest)

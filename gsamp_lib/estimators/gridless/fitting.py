@@ -16,6 +16,9 @@ from gsamp_lib.estimators.gridless.fits import Fits, copy_fit, power_of
 from gsamp_lib.estimators.gridless.geometry import Geometry
 from gsamp_lib.estimators.jit import inner_kernel
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.sampling import beyond_quadratic
+
+_beyond = inner_kernel(beyond_quadratic)
 
 
 @inner_kernel
@@ -35,6 +38,10 @@ def evaluate(geometry: Geometry, fits: Fits, row: Array, slot: int, count: int) 
                 phase = 0.0
                 for d in range(last + (n_tones == 1)):
                     phase += slopes[d, port * n_tones] * fits.frequencies[slot, i, d]
+                if geometry.offsets.size:
+                    cosine, bend = fits.frequencies[slot, i, 0], fits.frequencies[slot, i, 1]
+                    way = _beyond(geometry.offsets[port], cosine, bend, 0.5 / geometry.high[1])
+                    phase -= 2 * math.pi * way
                 wave = _turn(phase)
             else:
                 wave *= turn

@@ -7,7 +7,7 @@ import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import MAX_SCAN, MISLEADING_SIDELOBE, OVERSAMPLING
 from gsamp_lib.model.checks import Array
-from gsamp_lib.model.sampling import Sampling
+from gsamp_lib.model.sampling import Sampling, beyond_quadratic
 
 _CHUNK = 2**18  # spectrum entries held at once
 
@@ -30,6 +30,7 @@ class Geometry(NamedTuple):
     cells: Array  # (D,) about how many paths could be told apart within the range
     occam: float  # complex unknowns in a path: a gain, and half for each frequency
     sparse: bool  # sidelobes are high enough to mislead a greedy search
+    offsets: Array  # (N_o,) from the centre if spheres are taken exactly, else empty
     points: Array  # (tone scan × port scan, D)
     adjoint: Array  # (2, N_o, port scan): the conjugate waves, as real and imaginary parts
     tone_adjoint: Array  # (tone scan, F) complex; [[1]] without subcarriers
@@ -105,6 +106,7 @@ def make_geometry(
     even = n_spatial == 1 and steps.size > 0 and np.ptp(steps) <= 1e-13 * np.abs(slopes[0]).max()
     lattice = even and (one_period or periods[0] >= 2)
     sidelobe = 0.0 if lattice else sampling.array.peak_sidelobe(angle_range)
+    exact = sampling.near and (periods[0] > 2 - 1e-9 or not periodic[0])  # it needs the true alias
     return Geometry(
         slopes=slopes,
         step=float(steps.mean()) if even else 0.0,
@@ -116,6 +118,9 @@ def make_geometry(
         cells=(high - low) * spreads / np.sqrt(np.pi),
         occam=1 + len(slopes) / 2,
         sparse=sidelobe > MISLEADING_SIDELOBE,
+        offsets=sampling.array.positions - sampling.array.positions.mean()
+        if exact
+        else np.zeros(0),
         points=np.ascontiguousarray(points),
         adjoint=adjoint,
         tone_adjoint=tone_adjoint,
@@ -165,6 +170,11 @@ def waves(geometry: Geometry, frequencies: Array) -> Array:
     """The wave of each path, shape (..., N)."""
     slopes, n_tones = geometry.port_slopes, geometry.n_tones
     found = geometry.response * np.exp(1j * (frequencies[..., : len(slopes)] @ slopes))
+    if geometry.offsets.size:
+        both = frequencies[..., :1], frequencies[..., 1:2]
+        found *= np.exp(
+            -2j * np.pi * beyond_quadratic(geometry.offsets, *both, 0.5 / geometry.high[1])
+        )
     if n_tones == 1:
         return found
     tones = np.exp(1j * frequencies[..., -1:] * geometry.slopes[-1, :n_tones])

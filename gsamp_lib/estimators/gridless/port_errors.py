@@ -45,8 +45,8 @@ class PortErrors:
         _, effects, left = self._effects(geometry, found)
         sizes = np.sqrt(np.einsum("kgpt,kgpt->gp", effects, effects)) + 1e-300
         scores = np.einsum("kgpt,kpt->gp", effects, left) / sizes
-        if len(geometry.port_slopes) > self.moves.shape[1]:
-            # A spherical wave's cubic term, which the near-field model lacks, is not the ports'.
+        if len(geometry.port_slopes) > self.moves.shape[1] and not geometry.offsets.size:
+            # A spherical wave's cubic term, left out where ports alias, is not the ports'.
             trends = orth(np.vander(geometry.port_slopes[0] / geometry.spreads[0], 4))
             scores -= scores @ trends @ trends.T
         return float(np.sum(scores**2 - 1) / np.sqrt(2 * scores.size))
