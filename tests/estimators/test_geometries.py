@@ -105,6 +105,23 @@ def test_one_clean_wave_is_recovered(u, v, delay):
     np.testing.assert_allclose(np.ravel(found), [u, v, delay * 1e6, 2j], atol=1e-3)
 
 
+def test_a_near_source_is_placed_exactly():
+    array = gs.LinearArray.uniform(64, 31.5)
+    way = np.hypot(array.positions - 15.75 + 150 * np.cos(1.0), 150 * np.sin(1.0))
+    result = gs.estimate(np.exp(-2j * np.pi * way), None, array, noise_var=1e-9, min_distance=120)
+    np.testing.assert_allclose(
+        [result.paths[0].angles, result.paths[0].distances], [[1], [150]], 1e-5
+    )
+    beyond = np.exp(-2j * np.pi * np.hypot(24.25 + 150 * np.cos(1.0), 150 * np.sin(1.0)))
+    np.testing.assert_allclose(result.channels_at([40]), [[beyond]], atol=1e-3)
+
+
+def test_thousands_of_samples_a_user_reach_the_bound():
+    tones = {"frequencies_hz": 1e5 * np.arange(128), "max_delay_s": 3e-7}
+    scene = FEW.replace(n_ports=32, aperture=15.5, **tones).draw()
+    assert np.linalg.norm(solve(scene).channels - scene.X) ** 2 < 1.3 * bounds(scene).joint
+
+
 def test_a_plane_wave_is_far_away():
     array = gs.LinearArray.uniform(64, 31.5)
     paths = gs.estimate(array.steering(1.0), None, array, noise_var=1e-8, min_distance=300).paths[0]

@@ -31,11 +31,13 @@ def test_learns_the_bessel_correlation():
     np.testing.assert_allclose(learned.correlation(gaps, gaps[:1]), j0(2 * np.pi * gaps), atol=0.15)
 
 
-def test_paths_and_scattering_together_beat_scattering_alone():
+def test_paths_and_scattering_together_beat_either_alone():
     scene = RICH.replace(n_ports=32, aperture=5, diffuse_fraction=0.003).draw()
-    both, diffuse = (gs.estimate(scene.Y, scene.A, scene.array, max_paths=n) for n in (None, 0))
-    errors = [np.linalg.norm(result.channels - scene.X) ** 2 for result in (both, diffuse)]
-    assert both.scattering is not None and db(errors[0] / errors[1]) < -1
+    options = ({}, {"max_paths": 0}, {"scattering": False})
+    results = [gs.estimate(scene.Y, scene.A, scene.array, **more) for more in options]
+    both, *alone = (np.linalg.norm(result.channels - scene.X) ** 2 for result in results)
+    assert db(both / min(alone)) < -0.5
+    assert [result.scattering is None for result in results] == [False, False, True]
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ class Attempts:
     rounds: Rounds
 
     def best(
-        self, model: Model, noise_var: float | None, calibrate: bool
+        self, model: Model, noise_var: float | None, calibrate: bool, scattering: bool
     ) -> tuple[Outcome, list[str]]:
         """The outcome to report, and any notes on it."""
         (G, K), shared = self.pilots.shape, None
@@ -53,7 +53,7 @@ class Attempts:
             hidden = noise_var is None and leaves_no_noise(outcome, G)
             outcome = self._from_above(outcome) if hidden else outcome
         notes = [UNSURE] if hidden and is_unsure(outcome, G) else []
-        if proposal := try_scattering(outcome):
+        if scattering and (proposal := try_scattering(outcome)):
             outcome = self._resume(proposal, outcome, outcome.noise_var if hidden else noise_var)
 
         if shared and self._is_beaten(outcome, shared):

@@ -1,5 +1,6 @@
 """The samples' coordinates and the range of each frequency, laid out for the compiled kernels."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -150,20 +151,18 @@ def scan_table(port_slopes: Array, points: Array, response: Array) -> Array:
     return np.ascontiguousarray([table.real, table.imag])
 
 
-def highest_peaks(geometry: Geometry, rows: Array) -> Array:
-    """About the largest squared correlation of each row with a wave, in the rows' precision."""
+def spectra(geometry: Geometry, rows: Array) -> Iterator[Array]:
+    """The size of each row's correlation with the scan's waves, as (scan, some rows) at a time."""
     table = geometry.adjoint[..., :: 2 if len(geometry.slopes) == 1 else 1]  # a line's is dense
-    adjoint = (table[0] + 1j * table[1]).astype(rows.dtype)
-    n_ports, tones = len(adjoint), geometry.tone_adjoint.astype(rows.dtype)
-    peaks = []
-    for chunk in np.array_split(
-        rows, min(len(rows) * len(geometry.points) // _CHUNK + 1, len(rows))
-    ):
+    adjoint = (table[0] + 1j * table[1]).astype(np.complex64)
+    n_ports, tones = len(adjoint), geometry.tone_adjoint.astype(np.complex64)
+    step = max(_CHUNK // len(geometry.points), 1)
+    for start in range(0, len(rows), step):
+        chunk = rows[start : start + step].astype(np.complex64, copy=False)
         by_port = chunk.T
         if geometry.n_tones > 1:
             by_port = (tones @ chunk.reshape(-1, geometry.n_tones).T).reshape(-1, n_ports).T
-        peaks.append(np.abs(adjoint.T @ by_port).reshape(-1, len(chunk)).max(axis=0))
-    return np.concatenate(peaks) ** 2
+        yield np.abs(adjoint.T @ by_port).reshape(-1, len(chunk))
 
 
 def waves(geometry: Geometry, frequencies: Array) -> Array:

@@ -10,11 +10,12 @@ from gsamp_lib.estimators.gridless.constants import (
     DYNAMIC_RANGE,
     FALLING,
     FIRST_NOISE,
-    LEAST_NOISE_SHARE,
+    LONG_ROWS,
     NOISE_DROP,
     RELISTED,
     STALLED,
 )
+from gsamp_lib.estimators.gridless.geometry import Geometry, spectra
 from gsamp_lib.estimators.gridless.state import Beliefs, View
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
@@ -108,6 +109,17 @@ class LinearStep:
         log_variance = -2 * np.log(self.factor.diagonal().real).mean()
         self.surprise = log_variance + energy(self.residual).sum() / self.Y.size
 
+    def beware_of_waves(self, geometry: Geometry) -> None:
+        """With more samples than symbols, raise `caution` for the residual's strongest wave.
+
+        White noise then has strong directions too, among which that wave would not stand out.
+        """
+        (G, K), N = self.pilots.shape, self.Y.shape[1]
+        if min(K, N / LONG_ROWS) > G:
+            powers = sum(np.sum(part**2, axis=1) for part in spectra(geometry, self.residual))
+            edge = (np.sqrt(G) + np.sqrt(np.log(len(geometry.points)))) ** 2
+            self.caution = max(min(float(np.max(powers)) / edge, self.max_caution), self.caution)
+
     def view(self, beliefs: Beliefs, users: Array) -> tuple[View, Array]:
         """What `users` see, and the energy of each one's row over its noise variance."""
         pilots = self.pilots[:, users]
@@ -159,7 +171,7 @@ class LinearStep:
         before = self.noise_var + self.background
         floor, noise_var = before * excess, self.noise_var
         if self.learn_noise:
-            noise_var = max(floor - self.background, LEAST_NOISE_SHARE * floor, NOISE_FLOOR)
+            noise_var = max(floor - self.background, NOISE_FLOOR)
         background = max(floor - noise_var, 0.0)
         if abs(np.log((noise_var + background) / before)) < CALIBRATED:
             return False

@@ -19,7 +19,7 @@ from gsamp_lib.model.calibration import UNKNOWN_PHASE
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
 
-_RIDGE = 1e-10  # keeps the information of coincident paths invertible
+_RIDGE = 1e-10  # keeps information positive, for coincident paths and against rounding
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,8 @@ class PortErrors:
             (by_port @ effects.transpose(0, 2, 3, 1)).transpose(0, 2, 3, 1).reshape(-1, score.size)
         )
         direct = np.einsum("kgpt,khpt->ghp", effects, effects)[..., None] * np.eye(left.shape[1])
-        return direct.swapaxes(1, 2).reshape(score.size, -1) - absorbed.T @ absorbed, score
+        information = direct.swapaxes(1, 2).reshape(score.size, -1) - absorbed.T @ absorbed
+        return information + _RIDGE * direct.max() * np.eye(score.size), score
 
     def _identifiable(self, geometry: Geometry) -> Array:
         """An orthonormal basis of the errors that paths cannot absorb."""

@@ -9,6 +9,7 @@ from gsamp_lib.estimators.gridless.constants import (
     CALM,
     LEAST_STEP,
     LISTED,
+    LISTED_UNKNOWNS,
     MAX_DIVERGENCE,
     RELAPSE_NATS,
     RESCAN,
@@ -68,6 +69,7 @@ class Rounds:
         best, least_surprise = Outcome(model, beliefs, linear.noise_var, False), np.inf
         step, scanned_at = 1.0, np.inf
         linear.update(beliefs, calibrate=False)
+        linear.beware_of_waves(model.geometry)
         while len(changes) < self.max_iter:
             users, level = np.flatnonzero(beliefs.sent_var), linear.level * linear.caution
             due = (len(changes) + 1) % RESCAN_EVERY == 0 and changes[-1] > UNSETTLED * self.tol
@@ -91,6 +93,7 @@ class Rounds:
             surprise = linear.surprise
             linear.prepare(beliefs, changes[-1])
             linear.update(beliefs, calibrate=True)
+            linear.beware_of_waves(model.geometry)
             if linear.surprise < least_surprise:
                 best = Outcome(model, beliefs.snapshot(), linear.noise_var, False)
                 least_surprise = linear.surprise
@@ -111,7 +114,7 @@ def send(beliefs: Beliefs, users: Array, crowding: float, step: float) -> None:
     divergence = np.minimum(crowding * beliefs.var[users] / noise, MAX_DIVERGENCE)
     var = noise * divergence / (1 - divergence)
     damped = beliefs.sent_var[users] + step * (var - beliefs.sent_var[users])
-    listed = damped > LISTED * noise
+    listed = damped > min(LISTED, LISTED_UNKNOWNS / beliefs.mean.shape[1]) * noise
     beliefs.sent_var[users] = np.where(listed, damped, 0)
     beliefs.sent[users[~listed]] = 0
     users = users[listed]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import FEWEST_EXAMINED, PATH_COST_NATS
-from gsamp_lib.estimators.gridless.geometry import Geometry, highest_peaks
+from gsamp_lib.estimators.gridless.geometry import Geometry, spectra
 from gsamp_lib.estimators.gridless.linear import LinearStep
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import energy
@@ -24,7 +24,8 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
     if count >= K:
         return np.arange(K)
     rows, n_ports = linear.glance(known), linear.Y.shape[1]
-    peak, cells = highest_peaks(geometry, rows), np.maximum(geometry.cells, 1).prod()
+    peak = np.concatenate([part.max(axis=0) for part in spectra(geometry, rows)]) ** 2
+    cells = np.maximum(geometry.cells, 1).prod()
     level = np.maximum(energy(rows) / n_ports, 1)
     promise = np.logaddexp(
         peak - np.log(cells) - PATH_COST_NATS, n_ports * (level - 1 - np.log(level))

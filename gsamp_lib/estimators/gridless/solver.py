@@ -27,6 +27,7 @@ def gridless(
     max_paths: int | None = None,
     max_iter: int = 50,
     tol: float = 0.02,
+    scattering: bool = True,
 ) -> Solution:
     """``gridless``: continuous angles, with users, paths and diffuse energy chosen by evidence.
 
@@ -42,6 +43,9 @@ def gridless(
         Below the default, a run that uses them up is the last.
     tol : float
         Stop when the squared change in X is this fraction of its estimated squared error.
+    scattering : bool
+        Learn how diffuse energy is correlated between close ports, if the evidence asks for it.
+        False takes it as white.
     """
     low, high = checks.interval("angle_range", checks.radians("angle_range", angle_range))
     checks.number("angle_range width", high - low, 0, strict=True)
@@ -69,8 +73,11 @@ def gridless(
         if problem.callback is not None:
             problem.report(len(changes), channels(rows))
 
+    calibrate = problem.calibration in (None, True)
     attempts = Attempts(Y, pilots, limit, Rounds(max_iter, tol, report))
-    outcome, notes = attempts.best(model, noise_var, problem.calibration in (None, True))
+    outcome, notes = attempts.best(
+        model, noise_var, calibrate, checks.flag("scattering", scattering)
+    )
     beliefs, model = outcome.beliefs, outcome.model
     blend_clusters(model.geometry, beliefs)
     calibration = problem.calibration if isinstance(problem.calibration, Calibration) else None
