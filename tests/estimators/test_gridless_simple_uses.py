@@ -100,6 +100,16 @@ def test_two_users_on_short_pilots_are_declared(rng):
         assert {3, 12} <= set(gs.estimate(Y, A, ports(16)).active)
 
 
+@pytest.mark.parametrize(("length", "n_users", "n_ports"), [(8, 16, 16), (4, 8, 32)])
+def test_short_random_pilots_need_not_be_told_the_noise(rng, length, n_users, n_ports):
+    A, errors = make_pilots(rng, length, n_users), np.zeros(2)
+    for _ in range(60):
+        Y, X, noise_var = scene(rng, A, [3, 6], rng.uniform(30, 150, (2, 2)), n_ports, 0)
+        results = (gs.estimate(Y, A, ports(n_ports), noise_var=v) for v in (noise_var, None))
+        errors += [np.linalg.norm(result.channels - X) ** 2 / noise_var for result in results]
+    assert errors[1] < 1.12 * errors[0]
+
+
 def test_a_lone_user_pays_little_for_paths_that_noise_made(rng):
     errors = []
     for _ in range(300):

@@ -8,8 +8,10 @@ import numpy as np
 from gsamp_lib.estimators.gridless.constants import (
     CREEP,
     FULL_ROUNDS,
+    LEAST_FREE,
     OVERLOADED,
     SCOUT_PATHS,
+    SHORT_PILOTS,
     USER_COST,
 )
 from gsamp_lib.estimators.gridless.linear import LinearStep
@@ -41,13 +43,16 @@ class Attempts:
         outcome = self._first(model, noise_var, calibrate)
         if outcome.cut_short and self.rounds.max_iter < FULL_ROUNDS:
             return outcome, []
-        if K > G and fills_few_directions(self.Y) and not _found_paths(outcome, G):
+        if K > G > SHORT_PILOTS and fills_few_directions(self.Y) and not _found_paths(outcome, G):
             shared, restarted = self._as_alike(outcome.model, noise_var)
             outcome = min(outcome, restarted, key=self._prediction_error)
 
         hidden = noise_var is None and leaves_no_noise(outcome, G)
         if hidden and not self._is_beaten(outcome, shared):
             outcome = self._from_above(outcome)
+        elif noise_var is None and K > 1 and G <= SHORT_PILOTS:
+            again = self._run(outcome.model, outcome.noise_var)
+            outcome = min(outcome, again, key=self._prediction_error)
         if calibrate and not outcome.model.ports and (proposal := try_port_errors(outcome)):
             outcome = self._resume(proposal, outcome, noise_var)
             hidden = noise_var is None and leaves_no_noise(outcome, G)
@@ -119,7 +124,8 @@ class Attempts:
     def _prediction_error(self, outcome: Outcome) -> float:
         """Generalised cross-validation in nats, plus what it takes to name the users."""
         beliefs = outcome.beliefs
-        free = max(1 - beliefs.spent / len(self.Y), 1e-6)
+        if (free := 1 - beliefs.spent / len(self.Y)) < LEAST_FREE:
+            return np.inf
         error = energy(self.Y - self.pilots @ beliefs.mean).sum() / free**2 + NOISE_FLOOR
         return float(
             self.Y.size * np.log(error)

@@ -59,7 +59,7 @@ FIRST_NOISE = 0.01  # of the power of Y, when the noise is learned from below
 CALM = 1.25  # `caution` up to this is within the scatter of white noise
 FALLING, STALLED = 3.0, 0.1  # squared change in X over its estimated squared error
 NOISE_DROP = 1e-3  # while the error is falling, the noise is sought from this far below
-LONG_ROWS = 1.0  # samples a pilot symbol, beyond which the residual's waves are watched as well
+LEAST_NOISE_SHARE = 0.1  # of the floor, the rest being unlisted users; short pilots need it
 CALIBRATIONS, CALIBRATED = 3, 0.03  # tries at the floor, and the relative change that ends them
 RELISTED = 0.1  # the change in the number listed at which a glance whitens every pilot anew
 DYNAMIC_RANGE = 1e-10  # the least variance in a covariance, over its largest
@@ -72,6 +72,7 @@ PATH_COST_NATS = 2.0  # roughly what a faint path pays, beyond the choice of its
 FEW_DIRECTIONS = 5.0  # fewer effective spatial directions than this call for the safer start
 ABOVE_NOISE = 4.0  # a direction counts if it is this many times the strongest of white noise
 CROWDED = 2.0  # users per direction beyond which their interference has no room of its own
+FEWEST_CROWDED = 8  # and users in all; short pilots make that many of noise
 START_STEPS, START_SETTLED = 40, 0.01  # of sparse Bayesian learning
 START_RANGE = 1e-6  # the least of two variances that are compared, over the other
 START_PRUNED = 1e-3  # a user with less of its own pilot's precision than this is dropped
@@ -90,8 +91,12 @@ MOSTLY_DIFFUSE = 0.5  # diffuse users per pilot symbol beyond which the noise is
 
 # Judging a run: attempts.py
 FULL_ROUNDS = 50  # the default `max_iter`; a run that a lower one cuts short is not tried again
+# With so few symbols, early rounds can give a path to the wrong user while the noise is unknown, so
+# the run is made again with the noise that it found. They are also too few for the shared fit.
+SHORT_PILOTS = 12
 SCOUT_PATHS = 6  # a user, in the run that looks for port errors with subcarriers
 CREEP = 0.2  # of `tol`, with correlated energy: the weakest users then emerge in small steps
+LEAST_FREE = 0.1  # a fit that leaves less of the samples than this cannot be judged by them
 USER_COST = 2.0  # times ln K: what a choice of user can gain from noise, in judging between runs
 OVERLOADED = (
     0.6  # with more users than symbols, a fit with this many unknowns a sample is not unique

@@ -10,7 +10,7 @@ from gsamp_lib.estimators.gridless.constants import (
     DYNAMIC_RANGE,
     FALLING,
     FIRST_NOISE,
-    LONG_ROWS,
+    LEAST_NOISE_SHARE,
     NOISE_DROP,
     RELISTED,
     STALLED,
@@ -115,7 +115,7 @@ class LinearStep:
         White noise then has strong directions too, among which that wave would not stand out.
         """
         (G, K), N = self.pilots.shape, self.Y.shape[1]
-        if min(K, N / LONG_ROWS) > G:
+        if min(K, N) > G:
             powers = sum(np.sum(part**2, axis=1) for part in spectra(geometry, self.residual))
             edge = (np.sqrt(G) + np.sqrt(np.log(len(geometry.points)))) ** 2
             self.caution = max(min(float(np.max(powers)) / edge, self.max_caution), self.caution)
@@ -171,7 +171,7 @@ class LinearStep:
         before = self.noise_var + self.background
         floor, noise_var = before * excess, self.noise_var
         if self.learn_noise:
-            noise_var = max(floor - self.background, NOISE_FLOOR)
+            noise_var = max(floor - self.background, LEAST_NOISE_SHARE * floor, NOISE_FLOOR)
         background = max(floor - noise_var, 0.0)
         if abs(np.log((noise_var + background) / before)) < CALIBRATED:
             return False

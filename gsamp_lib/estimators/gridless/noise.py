@@ -24,7 +24,6 @@ from gsamp_lib.estimators.gridless.constants import (
     UNSEEN_USERS,
     UNVOUCHED_USERS,
 )
-from gsamp_lib.estimators.gridless.geometry import waves
 from gsamp_lib.estimators.gridless.prior import declared_activity
 from gsamp_lib.estimators.gridless.rounds import Outcome
 from gsamp_lib.estimators.gridless.state import Beliefs
@@ -56,7 +55,7 @@ def from_above(
     beliefs, n_ports, geometry = outcome.beliefs, Y.shape[1], outcome.model.geometry
     users = np.flatnonzero(beliefs.evidence > 0)
     found = beliefs.of(users).trimmed()
-    rows = np.einsum("kl,kln->kn", found.gains, waves(geometry, found.frequencies))
+    rows = found.specular(geometry)
     ceiling = min(_flat_part(Y), HEADROOM * _outside(Y, pilots[:, beliefs.activity > 0.5]))
     left = _left(Y - pilots[:, users] @ rows, geometry.occam * found.counts.sum())
     noise_var = min(HIDDEN_PATHS * left, ceiling)

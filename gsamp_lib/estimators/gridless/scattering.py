@@ -19,7 +19,7 @@ from gsamp_lib.estimators.gridless.constants import (
     WEAK_MODE,
     WEAK_MODES,
 )
-from gsamp_lib.estimators.gridless.geometry import Geometry, grid, waves
+from gsamp_lib.estimators.gridless.geometry import Geometry, grid
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.model.checks import Array
@@ -84,8 +84,7 @@ class Spectrum:
         found = found.of(np.flatnonzero(found.level > 1))
         if not found.level.size:
             return self
-        fitted = np.einsum("kl,kln->kn", found.gains, waves(geometry, found.frequencies))
-        left = (found.rows - fitted) / np.sqrt(found.noise)[:, None]
+        left = (found.rows - found.specular(geometry)) / np.sqrt(found.noise)[:, None]
         table, spectrum = (
             (geometry.adjoint[0] - 1j * geometry.adjoint[1]) * np.sqrt(left.shape[1]),
             self,

@@ -12,6 +12,7 @@ from scipy.special import logsumexp
 from gsamp_lib.estimators.gridless.constants import (
     BAND_RATIO,
     FIRST_LOAD,
+    LEAST_FREE,
     MAX_DIVERGENCE,
     SHARED_POWERS,
     SHARED_SETTLED,
@@ -73,7 +74,9 @@ def fit_shared(
         total = logsumexp(support, axis=1)
         chances = np.exp(support - np.logaddexp(total, idle)[:, None])
         kept, kept_square = chances @ (1 - cuts), chances @ (1 - cuts) ** 2
-        taken = kept * sizes + (kept_square - kept**2) * energies / taus  # unknowns, by band
+        taken = (
+            kept * sizes + np.maximum(kept_square - kept**2, 0) * energies / taus
+        )  # unknowns, by band
         before, mean = mean, rows * (kept @ bands.T)
         settled = energy(mean - before).sum() <= SHARED_SETTLED * taken.sum(axis=0) @ taus
         if settled:
@@ -86,8 +89,7 @@ def fit_shared(
         signals = np.maximum(moments.sum(axis=0) / (chances.sum() + 1e-300), START_RANGE * noise)
         shares = chances.mean(axis=0) + START_RANGE / K
         shares *= min(G / K / shares.sum(), 1)
-        if noise_var is None:
-            free = max(Y.size - taken.sum(), 1)
+        if noise_var is None and (free := Y.size - taken.sum()) > LEAST_FREE * Y.size:
             noise = max(min(energy(data - forward @ mean).sum() / free, taus.min()), NOISE_FLOOR)
 
     unknowns = taken.sum(axis=1)

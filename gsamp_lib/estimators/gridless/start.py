@@ -11,6 +11,7 @@ from gsamp_lib.estimators.gridless.constants import (
     ABOVE_NOISE,
     CROWDED,
     FEW_DIRECTIONS,
+    FEWEST_CROWDED,
     START_PRUNED,
     START_RANGE,
     START_SETTLED,
@@ -65,5 +66,5 @@ def prepare_start(linear: LinearStep, beliefs: Beliefs) -> float:
     power = energy(variances[:, None] * (whitened.conj() @ (factor @ Y))) / N
     beliefs.sent_var[users[weight > 0.5]] = power[weight > 0.5]
     linear.background = power[weight <= 0.5].sum() / G
-    crowded = K > G and np.sum(weight > 0.5) > CROWDED * signal.sum()
+    crowded = K > G and np.sum(weight > 0.5) > max(CROWDED * signal.sum(), FEWEST_CROWDED)
     return float(N / signal.sum()) if crowded else 1.0

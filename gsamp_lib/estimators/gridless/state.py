@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.geometry import Geometry, waves
 from gsamp_lib.model.checks import Array
 
 
@@ -57,6 +58,10 @@ class Beliefs(NamedTuple):
         some = Beliefs(*(values[users] for values in self))
         some.gains[np.arange(some.gains.shape[1]) >= some.counts[:, None]] = 0
         return some
+
+    def specular(self, geometry: Geometry) -> Array:
+        """The sum of each user's paths. The beliefs must come from `of`."""
+        return np.einsum("kl,kln->kn", self.gains, waves(geometry, self.frequencies))
 
     def trimmed(self) -> "Beliefs":
         """Without the places for paths that nobody uses."""

@@ -49,17 +49,23 @@ def try_port_errors(outcome: Outcome) -> Proposal | None:
     geometry = model.geometry
     if users.size < FEWEST_SOURCES or geometry.response.size <= len(geometry.port_slopes) + 1:
         return None
-    if effective_rank(found.mean / np.sqrt(energy(found.mean))[:, None]) < FEWEST_KINDS:
-        return None
     ideal = PortErrors.ideal(geometry, model.n_axes)
-    busy = (
-        np.median(found.var / found.noise) * geometry.n_tones > BUSY or np.median(found.level) > 1
+    spent = np.median(found.var / found.noise) * geometry.n_tones
+    guess = (
+        first_guess(ideal, geometry, found) if spent > BUSY or np.median(found.level) > 1 else None
     )
-    if busy and (guess := first_guess(ideal, geometry, found)):
-        return _contest(outcome, users, replace(model, ports=guess))
-    if found.counts.any() and ideal.suspicion(geometry, found) > SUSPECT_SIGMAS:
-        return _contest(outcome, users, replace(model, ports=ideal.updated(geometry, found)))
-    return None
+    if not guess and found.counts.any() and ideal.suspicion(geometry, found) > SUSPECT_SIGMAS:
+        guess = ideal.updated(geometry, found)
+    if not guess or not (proposal := _contest(outcome, users, replace(model, ports=guess))):
+        return None
+    # Port errors could turn any one channel into a plane wave, so the users must differ.
+    found = proposal.beliefs.of(users[proposal.beliefs.counts[users] > 0]).trimmed()
+    if len(found.gains) < FEWEST_SOURCES:
+        return None
+    rows = found.specular(proposal.model.geometry)
+    return (
+        proposal if effective_rank(rows / np.sqrt(energy(rows))[:, None]) >= FEWEST_KINDS else None
+    )
 
 
 def try_scattering(outcome: Outcome) -> Proposal | None:
