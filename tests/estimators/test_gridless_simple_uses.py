@@ -159,6 +159,18 @@ def test_too_many_users_get_a_note():
     assert any("more users than can be separated" in note for note in result.notes)
 
 
+@pytest.mark.parametrize(("n_active", "told"), [(45, False), (60, False), (60, True), (100, True)])
+def test_a_heavy_load_ends_right_or_with_a_note(n_active, told):
+    scenario = gs.Scenario(n_users=300, pilot_length=30, n_active=n_active)
+    silent_failures = 0
+    for scene in map(scenario.draw, range(8)):
+        noise_var = scene.noise_var if told else None
+        result = gs.estimate(scene.Y, scene.A, scene.array, noise_var=noise_var)
+        wrong = np.linalg.norm(result.channels - scene.X) ** 2 > 30 * n_active * scene.noise_var
+        silent_failures += wrong and not result.notes
+    assert silent_failures <= 1
+
+
 def test_intervals_cover_nine_in_ten_true_angles():
     covered = []
     for scene in map(gs.Scenario(aperture=7.5).draw, range(6)):

@@ -9,7 +9,6 @@ from gsamp_lib.estimators.gridless.constants import (
     CREEP,
     FULL_ROUNDS,
     LEAST_FREE,
-    OVERLOADED,
     SCOUT_PATHS,
     SHORT_PILOTS,
     USER_COST,
@@ -17,6 +16,7 @@ from gsamp_lib.estimators.gridless.constants import (
 from gsamp_lib.estimators.gridless.linear import LinearStep
 from gsamp_lib.estimators.gridless.model import Model
 from gsamp_lib.estimators.gridless.noise import UNSURE, from_above, is_unsure, leaves_no_noise
+from gsamp_lib.estimators.gridless.overload import overload_notes
 from gsamp_lib.estimators.gridless.rounds import Outcome, Rounds, send
 from gsamp_lib.estimators.gridless.shared import TOO_ALIKE, fit_shared, is_undecided
 from gsamp_lib.estimators.gridless.start import fills_few_directions, prepare_start
@@ -65,14 +65,7 @@ class Attempts:
             outcome, notes = shared, []
         if shared and is_undecided(shared.beliefs) and not _is_sound(outcome, G):
             notes.append(TOO_ALIKE)
-        found, spent = np.count_nonzero(outcome.beliefs.activity > 0.5), outcome.beliefs.spent
-        if K > G and found >= G and spent > OVERLOADED * G:
-            notes.append(
-                f"There are more users than can be separated: {found} were found with {G} pilot "
-                f"symbols, and their channels took {spent / G:.2f} unknowns a sample, so other "
-                "answers may fit as well. Use longer pilots or more ports."
-            )
-        return outcome, notes
+        return outcome, notes + (overload_notes(outcome, G, noise_var is not None) if K > G else [])
 
     def _empty(self, model: Model) -> Beliefs:
         n_dims, size = model.stated.slopes.shape

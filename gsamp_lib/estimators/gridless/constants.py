@@ -98,9 +98,11 @@ SCOUT_PATHS = 6  # a user, in the run that looks for port errors with subcarrier
 CREEP = 0.2  # of `tol`, with correlated energy: the weakest users then emerge in small steps
 LEAST_FREE = 0.1  # a fit that leaves less of the samples than this cannot be judged by them
 USER_COST = 2.0  # times ln K: what a choice of user can gain from noise, in judging between runs
-OVERLOADED = (
-    0.6  # with more users than symbols, a fit with this many unknowns a sample is not unique
-)
+
+# More users than pilot symbols: overload.py
+OVERLOADED = 0.6  # a fit with this many unknowns a sample is not unique
+PILED_UP = 0.8  # nor are the gains of this many paths a symbol from one direction
+BARELY_FOUND, BARELY_FOUND_SHARE = 20.0, 0.2  # nats of evidence, and the share of users below that
 
 # Channels that are alike: shared.py
 BAND_RATIO = 10.0  # directions within this ratio of power share one variance

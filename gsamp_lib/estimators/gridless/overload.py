@@ -1,0 +1,38 @@
+"""Whether a run that found more users than pilot symbols could really tell them apart."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from gsamp_lib.estimators.gridless.constants import (
+    BARELY_FOUND,
+    BARELY_FOUND_SHARE,
+    MAIN_LOBE,
+    OVERLOADED,
+    PILED_UP,
+)
+from gsamp_lib.estimators.gridless.geometry import wrapped
+from gsamp_lib.estimators.gridless.rounds import Outcome
+
+
+def overload_notes(outcome: Outcome, length: int, noise_told: bool) -> list[str]:
+    """One note if it could not."""
+    users = np.flatnonzero(outcome.beliefs.activity > 0.5)
+    if users.size < length:
+        return []
+    found, geometry = outcome.beliefs.of(users), outcome.model.geometry
+    places = (
+        wrapped(geometry, found.frequencies, found.gains)[0][found.gains != 0] * geometry.spreads
+    )
+    piles = KDTree(places).query_ball_point(places, MAIN_LOBE / 2, return_length=True)
+    if (spent := outcome.beliefs.spent / length) > OVERLOADED:
+        sign = f"their channels took {spent:.2f} unknowns a sample"
+    elif piles.max(initial=0) > PILED_UP * length:
+        sign = f"{piles.max()} of their paths come from one direction"
+    elif not noise_told and np.mean(found.evidence < BARELY_FOUND) > BARELY_FOUND_SHARE:
+        sign = "many barely stand out from a noise that may be further users"
+    else:
+        return []
+    return [
+        f"There are more users than can be separated: {users.size} were found with {length} pilot "
+        f"symbols, and {sign}, so other answers may fit as well. Use longer pilots or more ports."
+    ]
