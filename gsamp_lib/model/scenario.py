@@ -95,7 +95,7 @@ class Scenario:
     path_loss_exponent: float = 2.0
     on_grid: bool = False
     pilots: str = "gaussian"
-    positions: tuple[Any, ...] | None = None
+    positions: Any = None
     random_ports_from: int | None = None
     channels: PathSet | None = None
     diffuse_fraction: float = 0.0
@@ -105,7 +105,7 @@ class Scenario:
     gain_error_db: float = 0.0
     phase_error_deg: float = 0.0
     carrier_hz: float | None = None
-    frequencies_hz: tuple[float, ...] | None = None
+    frequencies_hz: Any = None
     max_delay_s: float | None = None
 
     def __post_init__(self) -> None:

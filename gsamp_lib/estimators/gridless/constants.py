@@ -102,6 +102,7 @@ USER_COST = 2.0  # times ln K: what a choice of user can gain from noise, in jud
 # More users than pilot symbols: overload.py
 OVERLOADED = 0.6  # a fit with this many unknowns a sample is not unique
 PILED_UP = 0.8  # nor are the gains of this many paths a symbol from one direction
+DROWNED = 20.0  # τ over the noise, which the users that were not found have raised
 BARELY_FOUND, BARELY_FOUND_SHARE = 20.0, 0.2  # nats of evidence, and the share of users below that
 
 # Channels that are alike: shared.py

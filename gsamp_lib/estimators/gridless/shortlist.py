@@ -19,7 +19,7 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
     """
     G, K = linear.pilots.shape
     listed = beliefs.sent_var > 0
-    known = np.count_nonzero(listed)
+    known = int(listed.sum())
     count = known + min(max(G - known, known, FEWEST_EXAMINED), G)
     if count >= K:
         return np.arange(K)
