@@ -52,8 +52,9 @@ def sweep(
     methods, extra_methods : list, or mapping from label to method
         A method is a name, a callable, ``"module:function"``, ``"file.py:function"``, or
         ``{"method": ..., option: value}``. A callable is called as ``f(Y, A, array)``, with
-        ``noise_var`` and ``n_active`` if it accepts them, and returns the (K, N_o) channels or a
-        `Result`.
+        ``noise_var``, ``n_active`` and the scene's `options` if it accepts them, and returns the
+        channels, in the shape of X, or a `Result`. An option of the method overrides the scene's:
+        ``min_distance=None`` takes spherical waves for plane ones.
     axes : mapping
         From a setting of `Scenario`, or an option of the methods, to its values. An axis of any
         name may instead map labels to several changes: ``{"ports": {"wide": {"aperture": 60}}}``.

@@ -40,9 +40,13 @@ class Method:
         options: dict[str, Any],
         callback: Callback | None,
     ) -> Result:
-        """Estimate from the scene's Y, A and ports, and from what the method is `told`."""
+        """Estimate from the scene's Y, A and ports, and from what the method is `told`.
+
+        The scene's geometry is offered too, unless an option of the same name replaces it.
+        """
         options = {**self.options, **options}
-        offered = told if callback is None else {**told, "callback": callback}
+        offered = {name: value for name, value in scene.options.items() if name not in options}
+        offered |= told if callback is None else {**told, "callback": callback}
         if isinstance(self.solver, str):
             return estimate(scene.Y, scene.A, scene.array, self.solver, **offered, **options)
         valid = _keywords(self.solver)
@@ -102,16 +106,18 @@ def _keywords(function: Callable[..., Any]) -> list[str] | None:
 
 def _as_result(answer: Any, scene: Scene, told: dict[str, Any]) -> Result:
     """Check a callable's answer. Bare channels are ranked by their energy."""
-    channels = checks.finite_array("returned channels", getattr(answer, "channels", answer), 2)
+    given = getattr(answer, "channels", answer)
+    channels = checks.finite_array("returned channels", given, scene.X.ndim)
     if channels.shape != scene.X.shape:
         raise ValueError(f"returned channels: expected shape {scene.X.shape}, got {channels.shape}")
     if isinstance(answer, Result):
         return answer
-    activity = (energy(channels) > 0).astype(float)
+    rows = channels.reshape(len(channels), -1)
+    activity = (energy(rows) > 0).astype(float)
     return Result(
         channels=channels,
         activity=activity,
-        active=Solution(channels, activity, 0.0).active(told["n_active"]),
+        active=Solution(rows, activity, 0.0).active(told["n_active"]),
         paths=None,
         converged=True,
         n_iter=1,
