@@ -1,5 +1,6 @@
 """An estimate on disk, as .npz, .mat or netCDF."""
 
+import dataclasses
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,17 +12,27 @@ import scipy.io
 import gsamp_lib
 from gsamp_lib._files import PathLike, atomic_write
 from gsamp_lib.estimators import Paths, Result
-from gsamp_lib.model import LinearArray, checks
+from gsamp_lib.estimators.interpolation import Scattering
+from gsamp_lib.estimators.result import no_paths
+from gsamp_lib.model import Calibration, checks
+from gsamp_lib.model.planar import array_at
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _INDEX_BASE = {".npz": 0, ".mat": 1, ".nc": 0}
 _PATH_MARKS = ("maybe_two", "mirrored")  # stored as 0 or 1, which every format holds
-_PATH_FIELDS = ("angles", "gains", "angle_std", "gain_std", *_PATH_MARKS)
+_PATH_FIELDS = tuple(field.name for field in dataclasses.fields(Paths))
+_LIMITS = ("min_distance", "max_delay_s")
+# An array has as many of these as it has axes.
 _DIMENSIONS = {
-    "channels": ("user", "port"),
+    "channels": ("user", "port", "subcarrier"),
     "activity": ("user",),
     "active": ("active_user",),
-    "positions": ("port",),
+    "positions": ("port", "axis"),
+    "frequencies_hz": ("subcarrier",),
+    "calibration_gains": ("port",),
+    "calibration_displacements": ("port", "axis"),
+    "scattering_cosines": ("direction", "axis"),
+    "scattering_powers": ("direction",),
     "history_change": ("iteration",),
     "history_noise_var": ("iteration",),
 } | {f"path_{field}": ("path",) for field in ("user", *_PATH_FIELDS)}
@@ -55,7 +66,9 @@ def save_result(
             import xarray as xr
 
             arrays = {
-                name: (_DIMENSIONS[name], fields[name]) for name in _DIMENSIONS if name in fields
+                name: (dimensions[: np.ndim(fields[name])], fields[name])
+                for name, dimensions in _DIMENSIONS.items()
+                if name in fields
             }
             attrs = {name: value for name, value in fields.items() if name not in arrays}
             xr.Dataset(arrays, attrs=attrs).to_netcdf(partial, engine="h5netcdf")
@@ -64,22 +77,29 @@ def save_result(
 def load_result(path: PathLike) -> Result:
     """Read what `save_result` wrote. Users count from 0 again, whatever the file's base."""
     index_base(path)
-    suffix = Path(path).suffix.lower()
-    if suffix == ".npz":
-        with np.load(path, allow_pickle=False) as archive:
-            fields = dict(archive)
-    elif suffix == ".mat":
-        fields = scipy.io.loadmat(path)
-    else:
-        import xarray as xr
-
-        dataset = xr.load_dataset(path, engine="h5netcdf")
-        fields = {str(name): array.values for name, array in dataset.items()} | dataset.attrs
+    Path(path).open("rb").close()
+    try:
+        fields = _read(Path(path))
+    except Exception as error:  # each library has its own
+        raise ValueError(f"{path}: damaged, or not a result written by gsamp") from error
     if not {"format_version", "channels"} <= fields.keys():
         raise ValueError(f"{path}: expected a result written by gsamp, got another file")
     if (version := np.asarray(fields["format_version"]).item()) > FORMAT_VERSION:
         raise ValueError(f"{path}: its format {version:g} needs a newer gsamp-lib")
-    return _restore({k: v if k == "channels" else np.ravel(v) for k, v in fields.items()})
+    matrices = {name for name, dimensions in _DIMENSIONS.items() if len(dimensions) > 1}
+    return _restore({k: v if k in matrices else np.ravel(v) for k, v in fields.items()})
+
+
+def _read(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() == ".npz":
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            return dict(archive)
+    if path.suffix.lower() == ".mat":
+        return dict(scipy.io.loadmat(path))
+    import xarray as xr
+
+    dataset = xr.load_dataset(path, engine="h5netcdf")
+    return {str(name): array.values for name, array in dataset.items()} | dataset.attrs
 
 
 def _flatten(result: Result, base: int) -> dict[str, Any]:
@@ -98,11 +118,18 @@ def _flatten(result: Result, base: int) -> dict[str, Any]:
         "ambiguous": int(result.ambiguous),
         "notes": "\n".join(result.notes),
     } | {f"history_{name}": values for name, values in result.history.items()}
+    for name in (*_LIMITS, "frequencies_hz"):
+        if getattr(result, name) is not None:
+            fields[name] = getattr(result, name)
+    for name in ("calibration", "scattering"):
+        if getattr(result, name) is not None:
+            fields |= {f"{name}_{k}": v for k, v in vars(getattr(result, name)).items()}
     if result.paths is not None:
+        users = list(result.paths.values()) or [no_paths(result.sampling)]
         counts = [paths.angles.size for paths in result.paths.values()]
         fields["path_user"] = np.repeat(np.array(list(result.paths), int), counts) + base
         for field in _PATH_FIELDS:
-            parts = [getattr(paths, field) for paths in result.paths.values()]
+            parts = [getattr(paths, field) for paths in users]
             if all(part is not None for part in parts):
                 fields[f"path_{field}"] = np.concatenate([np.zeros(0), *parts])
     return fields
@@ -113,19 +140,23 @@ def _for_matlab(value: Any) -> Any:
     return np.asarray(value, float) if np.asarray(value).dtype.kind in "iu" else value
 
 
+def _group(fields: dict[str, Any], name: str) -> dict[str, Any]:
+    """The fields that are stored as ``<name>_...``, by the rest of their keys."""
+    return {k.removeprefix(f"{name}_"): v for k, v in fields.items() if k.startswith(f"{name}_")}
+
+
 def _restore(fields: dict[str, Any]) -> Result:
     base = int(fields["index_base"][0])
     active, paths = fields["active"].astype(int) - base, None
-    if "path_user" in fields:
-        stored = {
-            field: fields[f"path_{field}"] for field in _PATH_FIELDS if f"path_{field}" in fields
-        }
+    if stored := _group(fields, "path"):
+        owners = stored.pop("user") - base
         stored |= {mark: stored[mark].astype(bool) for mark in _PATH_MARKS if mark in stored}
-        owners = fields["path_user"] - base
         paths = {
             int(user): Paths(**{field: values[owners == user] for field, values in stored.items()})
             for user in active
         }
+    limits: dict[str, Any] = {name: float(fields[name][0]) for name in _LIMITS if name in fields}
+    errors, diffuse = _group(fields, "calibration"), _group(fields, "scattering")
     return Result(
         channels=fields["channels"].astype(complex),
         activity=fields["activity"],
@@ -135,10 +166,12 @@ def _restore(fields: dict[str, Any]) -> Result:
         n_iter=int(fields["n_iter"][0]),
         noise_var=float(fields["noise_var"][0]),
         method=str(fields["method"][0]),
-        array=LinearArray(fields["positions"]),
+        array=array_at(fields["positions"]),
         ambiguous=bool(fields["ambiguous"][0]),
-        history={
-            k.removeprefix("history_"): v for k, v in fields.items() if k.startswith("history_")
-        },
+        history=_group(fields, "history"),
         notes=tuple("".join(fields.get("notes", ())).splitlines()),
+        calibration=Calibration(**errors) if errors else None,
+        scattering=Scattering(**diffuse) if diffuse else None,
+        frequencies_hz=fields.get("frequencies_hz"),
+        **limits,
     )
