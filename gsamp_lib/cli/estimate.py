@@ -3,16 +3,13 @@
 import argparse
 import math
 import os
-import re
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gsamp_lib._files import atomic_write, check_writable
+from gsamp_lib.cli import geometry
 from gsamp_lib.cli.values import accept_negative_values, parse_value
-
-if TYPE_CHECKING:
-    from gsamp_lib.model import LinearArray
 
 _PICTURES = (".png", ".pdf", ".svg")
 
@@ -23,7 +20,8 @@ def add_command(commands: Any) -> None:
         "estimate",
         help="find the active users and their channels in your data",
         description="Estimate X in Y = A X + Z. Y has a row per pilot symbol and a column per "
-        "port; A has a column per user. An array may have up to 50 million entries.",
+        "port, and any subcarriers on a third axis; A has a column per user. An array may have up "
+        "to 50 million entries.",
     )
     accept_negative_values(parser)
     add = parser.add_argument
@@ -34,14 +32,7 @@ def add_command(commands: Any) -> None:
     add("-f", "--force", "--overwrite", action="store_true", help="replace existing files")
     add("--plot", nargs="?", const="", metavar="FILE", help="draw activity and paths")
 
-    add = (
-        parser.add_argument_group("ports, in wavelengths")
-        .add_mutually_exclusive_group(required=True)
-        .add_argument
-    )
-    add("--aperture", type=float, metavar="W", help="evenly spaced over W")
-    add("--spacing", type=float, metavar="D", help="D apart")
-    add("--positions", nargs="+", metavar="P", help="a list such as 0,0.5,1.7, or a file of them")
+    geometry.add_arguments(parser)
 
     add = parser.add_argument_group("variables, in any letter case and inside structs").add_argument
     add("--y-name", metavar="NAME", help="default: Y")
@@ -90,12 +81,18 @@ def _run(args: argparse.Namespace) -> None:
     read_noise = args.noise_var is None and not args.learn_noise
     if args.snapshot:
         capture = load_snapshot(
-            args.file, y_name=args.y_name, noise_name=args.noise_name, read_noise=read_noise
+            args.file,
+            y_name=args.y_name,
+            noise_name=args.noise_name,
+            read_noise=read_noise,
+            wideband=geometry.is_wideband(args),
         )
     else:
         capture = load_capture(args.file, args.pilots, read_noise=read_noise, **names)
     noise_var = capture.noise_var if read_noise else args.noise_var
-    array = _array(args, capture.Y.shape[1])
+    array = geometry.array(args, capture.Y.shape[1])
+    options |= geometry.options(args, capture.Y.shape, array)
+    earlier = options.get("calibration")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)  # the summary prints the notes
         result = estimate(
@@ -106,6 +103,8 @@ def _run(args: argparse.Namespace) -> None:
     if args.output is not None:
         files = [path.name for path in (args.file, args.pilots) if path is not None]
         used = {"method": args.method, "noise_var": noise_var, "n_active": args.n_active}
+        if args.calibration is not None:  # its values are in the result
+            options["calibration"] = args.calibration.name
         settings = {"files": files, **names, **used, "options": options}
         results.save_result(result, args.output, settings, args.force)
     if picture is not None:
@@ -114,6 +113,8 @@ def _run(args: argparse.Namespace) -> None:
     print(report.summary(result, base, source))
     if capture.Y.any() and not capture.Y.imag.any():
         print("note: Y is real; check that its imaginary part was exported")
+    if args.calibration is not None and earlier is None:
+        print(f"note: {args.calibration} holds no port errors, so none were taken from it")
     for path in filter(None, (args.output, picture)):
         print(f"wrote {path}")
 
@@ -151,7 +152,8 @@ def _picture_path(args: argparse.Namespace) -> Path | None:
 
 
 def _check_outputs(args: argparse.Namespace, outputs: list[Path]) -> None:
-    inputs = [args.file, args.pilots or "", " ".join(args.positions or ())]
+    lists = (" ".join(words or ()) for words in (args.positions, args.frequencies_hz))
+    inputs = [args.file, args.pilots or "", args.calibration or "", *lists]
     for path in outputs:
         if path.exists():
             if any(os.path.isfile(given) and path.samefile(given) for given in inputs):
@@ -159,20 +161,3 @@ def _check_outputs(args: argparse.Namespace, outputs: list[Path]) -> None:
             if not args.force and not path.is_dir():
                 raise FileExistsError(f"{path} exists; choose another name, or add --force")
         check_writable(path, args.force)
-
-
-def _array(args: argparse.Namespace, n_ports: int) -> "LinearArray":
-    from gsamp_lib.io.capture import load_vector
-    from gsamp_lib.model import LinearArray, checks
-
-    if args.aperture is not None:
-        return LinearArray.uniform(n_ports, args.aperture)
-    if args.spacing is not None:
-        spacing = checks.number("--spacing", args.spacing, 0, strict=True)
-        return LinearArray.uniform(n_ports, spacing * (n_ports - 1))
-    listed = " ".join(args.positions)
-    try:
-        positions = [float(word) for word in re.split(r"[,;\s]+", listed.strip("[] "))]
-    except ValueError:
-        return LinearArray(load_vector(listed, "positions"))
-    return LinearArray(positions)

@@ -24,7 +24,7 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """The arguments for `estimate`: Y (G, N_o), A (G, K), and the noise variance or None."""
+    """For `estimate`: Y (G, N_o) or (G, N_o, F), A (G, K), and the noise variance or None."""
 
     Y: Array
     A: Array
@@ -72,7 +72,8 @@ def load_capture(
         variables = _variables(first, y_name or "Y")
         if pilots is None and a_name is None and _is_lone_vector(variables):
             raise FileProblem(f"it has one vector and no variable A; {_SNAPSHOT_HINT}")
-        Y = checks.finite_array("Y", _pick(variables, "Y", y_name), 2)
+        Y = _pick(variables, "Y", y_name)
+        Y = checks.finite_array("Y", Y, 3 if np.ndim(Y) == 3 else 2)
         noise_var = _noise(variables, noise_name) if read_noise else None
     with _reading(second):
         variables = variables if pilots is None else _variables(second, a_name or "A")
@@ -86,25 +87,31 @@ def load_snapshot(
     y_name: str | None = None,
     noise_name: str | None = None,
     read_noise: bool = True,
+    wideband: bool = False,
 ) -> Capture:
-    """One user's samples as a one-row Y with the pilot 1: the file's one array, or Y, or h."""
+    """One user's samples as a one-row Y with the pilot 1: the file's one array, or Y, or h.
+
+    They are a vector or, if `wideband`, a matrix of ports by subcarriers.
+    """
     with _reading(Path(path)):
         variables = _variables(Path(path), y_name or "Y")
         if y_name is None and not _matches(variables, ["Y"]):
             names = _matches(variables, ["h"]) or _besides_noise(variables, noise_name)
             y_name = names[0] if len(names) == 1 else None
         h = checks.finite_array("Y", _pick(variables, "Y", y_name))
-        if h.squeeze().ndim > 1:
-            raise FileProblem(f"--snapshot expects one row or column, got shape {h.shape}")
+        if h.squeeze().ndim > 1 + wideband:
+            expected = "ports by subcarriers" if wideband else "one row or column"
+            raise FileProblem(f"--snapshot expects {expected}, got shape {h.shape}")
         noise_var = _noise(variables, noise_name) if read_noise else None
-    return Capture(h.reshape(1, -1), np.ones((1, 1), complex), noise_var)
+    Y = h.reshape(1, -1, h.shape[-1]) if wideband else h.reshape(1, -1)
+    return Capture(Y, np.ones((1, 1), complex), noise_var)
 
 
-def load_vector(path: PathLike, name: str) -> Array:
-    """A row or column of real numbers: the file's one array, or its variable `name`."""
+def load_numbers(path: PathLike, name: str) -> Array:
+    """Real numbers, without axes of length one: the file's one array, or its variable `name`."""
     with _reading(Path(path)):
         values = _pick(_variables(Path(path), name), name, name)
-        return checks.finite_array(name, np.atleast_1d(np.squeeze(values)), 1, real=True)
+        return checks.finite_array(name, np.atleast_1d(np.squeeze(values)), real=True)
 
 
 @contextmanager

@@ -5,12 +5,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gsamp_lib.estimators import Paths, Result
+from gsamp_lib.model import Calibration
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LISTED_USERS, _LISTED_PATHS = 12, 6
 _MARKS = {"maybe_two": "may be two", "mirrored": "or its mirror"}
+# Each field of `Paths` that places a path: its name, its unit, and the factor to that unit.
+_PLACES = {
+    "angles": ("angle", "deg", 180 / np.pi),
+    "angles_y": ("angle from y", "deg", 180 / np.pi),
+    "distances": ("distance", "wavelengths", 1.0),
+    "delays_s": ("delay", "ns", 1e9),
+}
 
 
 def summary(result: Result, base: int, noise_source: str) -> str:
@@ -23,10 +31,12 @@ def summary(result: Result, base: int, noise_source: str) -> str:
         f"active users: {result.active.size} of {result.activity.size}, "
         f"counted from {base} ({base}-based): {users}",
     ]
+    if result.calibration is not None:
+        lines.append(_port_errors(result.calibration))
     if result.paths:
-        lines.append(
-            f"paths: {sum(p.angles.size for p in result.paths.values())}, as angle (power)"
-        )
+        count = sum(paths.angles.size for paths in result.paths.values())
+        places = " / ".join(_PLACES[name][0] for name in result.sampling.names)
+        lines.append(f"paths: {count}, as {places} (power)")
         for user, paths in list(result.paths.items())[:_LISTED_USERS]:
             listed = [_path(paths, index) for index in range(paths.angles.size)]
             listed[_LISTED_PATHS:] = ["..."] * (len(listed) > _LISTED_PATHS)
@@ -34,9 +44,23 @@ def summary(result: Result, base: int, noise_source: str) -> str:
         if len(result.paths) > _LISTED_USERS:
             lines.append(f"  and {len(result.paths) - _LISTED_USERS} more users")
     if result.ambiguous:
-        lines.append("note: these ports alias, so each angle is one of several that fit equally")
+        samples, each = "ports", "angle"
+        if result.frequencies_hz is not None:
+            samples, each = "ports or subcarriers", "path"
+        lines.append(
+            f"note: these {samples} alias, so each {each} is one of several that fit equally"
+        )
     lines += [f"note: {note}" for note in result.notes]
     return "\n".join(lines)
+
+
+def _port_errors(errors: Calibration) -> str:
+    live = errors.gains[errors.gains != 0]
+    phases = np.angle(live * np.exp(-1j * np.angle(live.sum())), deg=True)
+    return (
+        f"port errors, as standard deviations: {_power_db(live).std():.2f} dB, "
+        f"{phases.std():.1f} deg, {errors.displacements.std():.3f} wavelengths"
+    )
 
 
 def _path(paths: Paths, index: int) -> str:
@@ -44,30 +68,38 @@ def _path(paths: Paths, index: int) -> str:
     for name, words in _MARKS.items():
         if (marks := getattr(paths, name)) is not None and marks[index]:
             details.append(words)
-    return f"{np.rad2deg(paths.angles[index]):.1f} deg ({'; '.join(details)})"
+    places = [
+        f"{getattr(paths, name)[index] * factor:.1f} {unit}"
+        for name, (_, unit, factor) in _PLACES.items()
+        if getattr(paths, name) is not None
+    ]
+    return f"{' / '.join(places)} ({'; '.join(details)})"
 
 
 def plot_result(result: Result, base: int = 0) -> "Figure":
     """Every user's activity and, from a geometric method, the active users' paths."""
     from matplotlib.figure import Figure
 
-    rows = 1 if result.paths is None else 2
+    names = () if result.paths is None else result.sampling.names
+    rows = 1 + len(names)
     figure = Figure((6.4, 2.4 * rows), layout="constrained")
     panels = figure.subplots(rows, 1, sharex=True, squeeze=False)[:, 0]
     panels[0].vlines(np.arange(result.activity.size) + base, 0, result.activity, color="0.5")
     panels[0].plot(result.active + base, result.activity[result.active], "o", markersize=4)
     panels[0].set(ylabel="Activity", ylim=(0, 1.05), title=f"{result.active.size} active users")
     panels[-1].set_xlabel(f"User, counted from {base}")
-    if result.paths is not None:
-        found = [
-            (user + base, angle, power)
-            for user, paths in result.paths.items()
-            for angle, power in zip(np.rad2deg(paths.angles), _power_db(paths.gains), strict=True)
-        ]
-        users, angles, powers = np.reshape(found, (-1, 3)).T
-        dots = panels[1].scatter(users, angles, c=powers, s=18)
-        label = "Angle (degrees)" + (", up to aliasing" if result.ambiguous else "")
-        panels[1].set(ylabel=label, ylim=(0, 180), yticks=range(0, 181, 45))
+    found = result.paths or {}
+    users = np.repeat(np.array(list(found)) + base, [paths.gains.size for paths in found.values()])
+    powers = _power_db(np.concatenate([[], *(paths.gains for paths in found.values())]))
+    for panel, name in zip(panels[1:], names, strict=True):
+        words, unit, factor = _PLACES[name]
+        values = factor * np.concatenate([[], *(getattr(paths, name) for paths in found.values())])
+        dots = panel.scatter(users, values, c=powers, s=18)
+        panel.set_ylabel(f"{words.capitalize()} ({unit})" + "\nup to aliasing" * result.ambiguous)
+        if unit == "deg":
+            panel.set(ylim=(0, 180), yticks=range(0, 181, 45))
+        elif name == "distances" and np.isfinite(values).any():
+            panel.set_yscale("log")
         figure.colorbar(dots, label="Path power (dB)")
     return figure
 

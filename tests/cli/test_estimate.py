@@ -1,25 +1,10 @@
 import json
-import shutil
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 import scipy.io
-
-from gsamp_lib.cli import main
-
-
-@pytest.fixture
-def gsamp(samples, tmp_path, monkeypatch, capsys):
-    shutil.copytree(samples, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        status = main(["estimate", *line.split()])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_both_sample_forms_recover_the_truth(gsamp):

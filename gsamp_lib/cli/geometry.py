@@ -1,0 +1,120 @@
+"""The flags of `gsamp estimate` that describe the ports, their errors and the subcarriers."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gsamp_lib.model import Calibration
+    from gsamp_lib.model.checks import Array
+    from gsamp_lib.model.planar import AnyArray
+
+_SAME_PORTS = 1e-3  # wavelengths; positions copied from a display still agree
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags to the command's parser."""
+    group = parser.add_argument_group("ports, in wavelengths")
+    add = group.add_mutually_exclusive_group(required=True).add_argument
+    add("--aperture", type=float, metavar="W", help="evenly spaced over W")
+    add("--spacing", type=float, metavar="D", help="D apart")
+    add(
+        "--positions",
+        nargs="+",
+        metavar="P",
+        help="a list such as 0,0.5,1.7, or a file of them; two columns, x and y, make a surface",
+    )
+    group.add_argument(
+        "--min-distance", type=float, metavar="R", help="allow spherical waves, from R or further"
+    )
+
+    group = parser.add_argument_group("subcarriers, on the third axis of Y")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--subcarrier-spacing-hz", type=float, metavar="DF", help="DF apart")
+    add("--frequencies-hz", nargs="+", metavar="F", help="a list, or a file of them")
+    group.add_argument("--max-delay-s", type=float, metavar="T", help="default: 1 / DF")
+
+    group = parser.add_argument_group("port errors, which gridless learns by default")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--calibration", type=Path, metavar="FILE", help="take them from an earlier result")
+    add("--no-calibration", action="store_true", help="trust the ports")
+    add("--self-calibrate", action="store_true", help="learn them for a grid method too")
+
+
+def is_wideband(args: argparse.Namespace) -> bool:
+    """Whether subcarriers were described."""
+    return args.frequencies_hz is not None or args.subcarrier_spacing_hz is not None
+
+
+def array(args: argparse.Namespace, n_ports: int) -> "AnyArray":
+    """The ports that the flags describe."""
+    from gsamp_lib.model import LinearArray, checks
+    from gsamp_lib.model.planar import array_at
+
+    if args.aperture is not None:
+        return LinearArray.uniform(n_ports, args.aperture)
+    if args.spacing is not None:
+        spacing = checks.number("--spacing", args.spacing, 0, strict=True)
+        return LinearArray.uniform(n_ports, spacing * (n_ports - 1))
+    positions = _numbers(args.positions, "positions")
+    rows = " ".join(args.positions).strip("[]; ").split(";")
+    if len(rows) == n_ports > 1 and all(len(_words(row)) == 2 for row in rows):
+        positions = positions.reshape(n_ports, 2)
+    return array_at(positions)
+
+
+def options(args: argparse.Namespace, shape: tuple[int, ...], ports: "AnyArray") -> dict[str, Any]:
+    """The keywords of `estimate` that the flags set, for a Y of this shape."""
+    import numpy as np
+
+    from gsamp_lib.model import checks
+
+    if len(shape) == 3 and not is_wideband(args):
+        raise ValueError(
+            f"Y has shape {shape}; if its third axis holds subcarriers, "
+            "give --subcarrier-spacing-hz or --frequencies-hz"
+        )
+    if len(shape) != 3 and (is_wideband(args) or args.max_delay_s is not None):
+        raise ValueError(f"Y: expected subcarriers on a third axis, got shape {shape}")
+    given = {name: getattr(args, name) for name in ("min_distance", "max_delay_s")}
+    if args.frequencies_hz is not None:
+        given["frequencies_hz"] = _numbers(args.frequencies_hz, "frequencies_hz")
+    elif args.subcarrier_spacing_hz is not None:
+        step = checks.number("--subcarrier-spacing-hz", args.subcarrier_spacing_hz, 0, strict=True)
+        given["frequencies_hz"] = step * np.arange(shape[2])
+    if args.calibration is not None:
+        given["calibration"] = _earlier_calibration(args.calibration, ports)
+    elif args.no_calibration or args.self_calibrate:
+        given["calibration"] = args.self_calibrate
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _earlier_calibration(path: Path, ports: "AnyArray") -> "Calibration | None":
+    from gsamp_lib.io import load_result
+
+    earlier = load_result(path)
+    then, now = (a.positions - a.positions[0] for a in (earlier.array, ports))
+    if then.shape != now.shape or abs(then - now).max() > _SAME_PORTS:
+        raise ValueError(
+            f"--calibration: expected a result from these {ports.n_ports} ports, got {path}, "
+            f"whose {len(then)} ports have other positions or another order"
+        )
+    return earlier.calibration
+
+
+def _words(text: str) -> list[str]:
+    return re.split(r"[,;\s]+", text.strip("[]; "))
+
+
+def _numbers(words: list[str], name: str) -> "Array":
+    """The numbers that are listed, or those in the file that is named."""
+    import numpy as np
+
+    from gsamp_lib.io.capture import load_numbers
+
+    listed = " ".join(words)
+    try:
+        return np.array([float(word) for word in _words(listed)])
+    except ValueError:
+        return load_numbers(listed, name)
