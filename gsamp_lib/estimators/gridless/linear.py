@@ -74,6 +74,8 @@ class LinearStep:
         The negative log-likelihood per sample of Y under the current messages.
     """
 
+    _precisions: Array
+
     def __init__(self, Y: Array, pilots: Array, noise_var: float | None) -> None:
         self.Y, self.pilots = Y, np.asfortranarray(pilots)
         self.coarse_pilots = self.pilots.astype(np.complex64)
