@@ -128,12 +128,17 @@ def _write_views(results: xr.Dataset, folder: Path, name: str) -> list[Figure]:
         summary_table(results).to_csv(partial, index=False, float_format="%.6g")
     figures = plot_views(results, json.loads(results.attrs["layouts"]), style.COLUMN_INCHES)
     for suffix, figure in figures.items():
-        for extension, metadata in (("png", None), ("pdf", {"CreationDate": None})):
-            path = folder / f"{name}{suffix}.{extension}"
-            with mpl.rc_context(style.RC), atomic_write(path, overwrite=True) as partial:
-                figure.savefig(partial, dpi=300, metadata=metadata)
-            figure.set_layout_engine("none")  # laid out once is enough
+        write_picture(figure, name + suffix, folder)
     return list(figures.values())
+
+
+def write_picture(figure: Figure, name: str, folder: PathLike | None = None) -> None:
+    """Write ``name.png`` and ``name.pdf``."""
+    for extension, metadata in (("png", None), ("pdf", {"CreationDate": None})):
+        path = output_folder(folder) / f"{name}.{extension}"
+        with mpl.rc_context(style.RC), atomic_write(path, overwrite=True) as partial:
+            figure.savefig(partial, dpi=300, metadata=metadata)
+        figure.set_layout_engine("none")  # laid out once is enough
 
 
 def plot_views(

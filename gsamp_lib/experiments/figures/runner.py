@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PAPER_FIGURES = ("1", "2", "3", "4", "5", "6", "7")
-FIGURES = (*PAPER_FIGURES, "ports", "cities")
+FIGURES = (*PAPER_FIGURES, "ports", "cities", "hardware", "geometries")
 
 
 class FigureError(RuntimeError):

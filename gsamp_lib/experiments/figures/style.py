@@ -29,6 +29,10 @@ RC: dict[Any, Any] = {
 # Label, colour (Okabe and Ito's, safe for colour blindness), marker, dash.
 _CURVES: dict[str, tuple[str, str, str, Any]] = {
     "gridless": ("gridless (not from the paper)", "#D55E00", "*", "-"),
+    "gridless-trusting": ("gridless, trusting the ports", "#D55E00", "x", ":"),
+    "gridless-white": ("gridless, white diffuse energy", "#D55E00", "x", ":"),
+    "gridless-far": ("gridless, far-field model", "#7A5195", "x", "-"),
+    "gs-em-amp-calibrated": ("Algorithm 2, calibrated", "#56B4E9", "s", "--"),
     "gs-em-amp": ("Algorithm 2, GS-EM-AMP", "#0072B2", "o", "-"),
     "gs-em-amp-all": ("Algorithm 2, $K_c = K$", "#0072B2", "p", "--"),
     "em-amp": ("Algorithm 1, EM-AMP", "#009E73", "s", "-"),
@@ -42,6 +46,8 @@ _CURVES: dict[str, tuple[str, str, str, Any]] = {
     "bound-2": ("Bound II", "black", "", "--"),
     "bound-3": ("Bound III", "black", "", ":"),
     "aoa-bound": ("AoA bound (73)", "black", "", (0, (6, 2))),
+    "bound-ports": ("Bound with unknown ports", "0.45", "", "-"),
+    "oracle-lmmse": ("LMMSE that knows everything", "black", "", "--"),
     "guess": ("A blind guess", "0.5", "", "-"),
     "oracle-ls": ("LS on the true support", "black", "", "-."),
     "fixed-port": ("One fixed port", "black", "", ":"),
@@ -61,6 +67,7 @@ _LABELS = {
     "iteration": "Iteration",
     "diffuse_fraction": "Diffuse share of the power",
     "position_error": "Port position error (wavelengths)",
+    "nearest": "Nearest source (wavelengths)",
     "ade": "ADE",
     "nmse": "Channel NMSE (dB)",
     "nmse_all": "NMSE of $X$ (dB)",

@@ -2,9 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import gsamp_lib as gs
 from gsamp_lib.experiments import sweep
 from gsamp_lib.experiments.figures.display import describe
 from gsamp_lib.experiments.figures.plots import plot_sweep, replot, write_figure
+from gsamp_lib.experiments.figures.surface import surface_map
 
 
 @pytest.fixture
@@ -53,3 +55,15 @@ def test_ade_is_logarithmic_and_leaves_out_zeros(small):
     (panel,) = plot_sweep(results, "snr_db", "ade").axes
     assert panel.get_yscale() == "log"
     assert np.isnan(panel.lines[0].get_ydata()).tolist() == [False, True]
+
+
+def test_the_surface_map_puts_x_across_and_y_up():
+    candidates = gs.PlanarArray.uniform((9, 5), (4, 2))
+    scene = gs.Scenario(n_users=1, n_active=1, positions=candidates.positions, snr_db=30).draw()
+    figure, nmse = surface_map(scene, gs.estimate(scene.Y, scene.A, scene.array), candidates)
+    power = np.abs(scene.X[0]) ** 2
+    x, y = (2 * candidates.positions.T).round().astype(int)
+    for panel in figure.axes[:2]:
+        drawn = panel.collections[0].get_array()[y, x]
+        np.testing.assert_allclose(10 ** (drawn / 10), power / power.mean(), atol=0.01)
+    assert nmse < -45
