@@ -3,7 +3,7 @@
 import hashlib
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -59,6 +59,8 @@ def _members(value: Any, follow: Follow) -> list[Any]:
         return [value.__name__, _public(value) if follow(value) else None]
     if isinstance(value, property):
         return [value.fget]
+    if isinstance(value, cached_property):  # its lock differs in every process
+        return [value.func]
     if isinstance(value, FunctionType | type):
         closure = [cell.cell_contents for cell in getattr(value, "__closure__", None) or ()]
         home = sys.modules.get(value.__module__)

@@ -18,6 +18,7 @@ from gsamp_lib._fingerprint import fingerprint
         "def g(gain): return gain\nf = partial(g, {})",
         "class M:\n    def __call__(self): return {}\nf = M()",
         "class M:\n    def run(self): return self.gain\nm = M(); m.gain = {}; f = m.run",
+        "import functools\nclass f:\n    @functools.cached_property\n    def g(self): return {}",
         "import functools\n@functools.cache\ndef g(): return {}\ndef f(): return g()",
         "import functools\ndef g(): pass\n@functools.wraps(g)\ndef f(): return {}",
         "import functools\ndef g(x): pass\nf = functools.update_wrapper(partial(g, {}), g)",
