@@ -8,6 +8,7 @@ evidence is in nats. The values were set on the accuracy benchmark.
 FAINTEST_SPAN = 100.0  # a power's prior spans at least this ratio, however weak the row
 SCALE_SHARE = 0.5  # of that span that a power pays for, since its own prior is broad as well
 FIRST_TILT, TILT_SPREAD = 0.5, 0.2  # the prior mean and deviation of the tilt towards strong paths
+TILT_YIELDED = 0.6  # the share of the tilt that is dropped when many users teach the path count
 SEEN_PATH = 6.0  # paths above this energy are found reliably enough to teach the tilt
 FEWEST_FREE = 0.5  # samples left to the residual when the paths would use them all
 LEVEL_STEPS, LEVEL_SETTLED = 10, 0.02  # for correlated energy; the relative change that ends them

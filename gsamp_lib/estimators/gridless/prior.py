@@ -12,6 +12,7 @@ from gsamp_lib.estimators.gridless.constants import (
     SEEN_PATH,
     SURE,
     TILT_SPREAD,
+    TILT_YIELDED,
     UNSEEN_USERS,
     UNVOUCHED_USERS,
 )
@@ -63,7 +64,9 @@ def _likeliest_tilt(beliefs: Beliefs, sure: Array, energies: Array) -> float:
     norms = np.log(np.expm1(-_TILTS[:, None] * ranges) / -_TILTS[:, None])[:, users].sum(axis=1)
     support = -_TILTS * depths.sum() - norms - ((_TILTS - FIRST_TILT) / TILT_SPREAD) ** 2 / 2
     weights = np.exp(support - support.max())
-    return float(weights @ _TILTS / weights.sum())
+    # The learned count of paths guards against the same false ones, the better the more users.
+    fade = 1 - TILT_YIELDED * (sure.size - 1) / (sure.size - 1 + PRIOR_USERS)
+    return float(fade * weights @ _TILTS / weights.sum())
 
 
 def declared_activity(beliefs: Beliefs) -> Array:
