@@ -144,6 +144,16 @@ def test_beam_squint_gets_a_note():
         solve(scene)
 
 
+@pytest.mark.parametrize(
+    ("unit", "latest"), [(1e-6, 5e-7), (1, 5e-8), (-1, 5e-7)], ids=["megahertz", "short", "sign"]
+)
+def test_delays_outside_the_range_get_a_note(unit, latest):
+    tones = 1e6 * np.arange(16)
+    scene = FEW.replace(frequencies_hz=tones, max_delay_s=5e-7).draw()
+    with pytest.warns(gs.FitWarning, match="outside 0 to max_delay_s"):
+        gs.estimate(scene.Y, scene.A, scene.array, frequencies_hz=unit * tones, max_delay_s=latest)
+
+
 def test_a_surface_in_metres_gets_a_note():
     scene = GEOMETRIES["surface"].draw()
     with pytest.warns(gs.FitWarning, match="do not look like wavelengths"):

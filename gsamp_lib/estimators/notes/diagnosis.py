@@ -9,7 +9,7 @@ from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.notes.interference import absorbed_note
 from gsamp_lib.estimators.notes.method import convergence_note, crowd_note, power_range_note
 from gsamp_lib.estimators.notes.pilots import shared_pilot_note
-from gsamp_lib.estimators.notes.ports import dead_port_note, squint_note, units_note
+from gsamp_lib.estimators.notes.ports import dead_port_note, delay_note, squint_note, units_note
 from gsamp_lib.estimators.notes.remainder import remainder_note
 from gsamp_lib.estimators.notes.split import split
 from gsamp_lib.estimators.problem import Problem, Solution
@@ -42,6 +42,7 @@ def diagnose(
         notes = (
             power_range_note(problem, settings, parts, bool(crowd or misfit or unsettled)),
             units_note(problem.array, parts) if geometric else None,
+            delay_note(problem, parts) if geometric else None,
             squint_note(problem.sampling) if geometric else None,
             dead,
             shared_pilot_note(problem.A, active),

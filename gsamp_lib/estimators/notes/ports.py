@@ -1,4 +1,4 @@
-"""Whether the users' channels suit the ports: none is dead, and positions are in wavelengths."""
+"""Whether the users' channels suit the ports: none is dead, and the units and ranges fit."""
 
 from functools import lru_cache
 
@@ -8,6 +8,7 @@ from scipy.special import gammainccinv, gammaincinv
 
 from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split
 from gsamp_lib.estimators.problem import Problem, energy
+from gsamp_lib.model.array import LinearArray
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling
@@ -50,24 +51,30 @@ def dead_port_note(problem: Problem, parts: Split) -> str | None:
 
 def units_note(array: AnyArray, parts: Split) -> str | None:
     """Find plane waves that turn faster from port to port than any angle allows."""
-    if not len(parts.rows) or (geometry := _unreachable(array)) is None:
-        return None
-    outside, waves = geometry
-    size, rows = outside.shape[1], _middle_tone(parts.rows[:_MOST_ROWS], array.n_ports)
-    stray = rows @ outside
-    found, noise = energy(stray), parts.row_noise[:_MOST_ROWS]
-    suspect = (found > _STRAY * energy(rows)) & (found > noise * gammainccinv(size, FALSE_ALARM))
-    if not suspect.any():
-        return None
-    # Fading that is independent from port to port is unreachable too, but has no peak.
-    peak = (abs(stray[suspect] @ waves) ** 2).max(axis=1) / found[suspect]
-    log_chance = np.log(waves.shape[1]) + (size - 1) * np.log(np.maximum(1 - peak, 1e-12))
-    if np.maximum(-log_chance, 0).sum() < gammainccinv(peak.size, FALSE_ALARM) - peak.size:
+    if not _turn_too_fast(array, _middle_tone(parts.rows, array.n_ports), parts.row_noise):
         return None
     return (
         f"The positions do not look like wavelengths: the channels vary faster than any wave can "
         f"across {array.aperture:.3g} wavelengths. Check their units, and divide metres by the "
         "wavelength."
+    )
+
+
+def delay_note(problem: Problem, parts: Split) -> str | None:
+    """Likewise from subcarrier to subcarrier, than any delay in the range allows."""
+    sampling, latest = problem.sampling, problem.max_delay_s
+    if sampling.frequencies_hz is None or latest is None:
+        return None
+    # On a line of ports at these positions, the cosines from -1 to 1 stand for those delays.
+    places = (np.array(sampling.frequencies_hz) - min(sampling.frequencies_hz)) * latest / 2
+    if places.max() > places.size / 2:  # every way of turning is within reach
+        return None
+    rows = parts.rows.reshape(len(parts.rows), *sampling.shape)[:, sampling.shape[0] // 2]
+    if not _turn_too_fast(LinearArray(places), rows * np.exp(2j * np.pi * places), parts.row_noise):
+        return None
+    return (
+        f"Some delays lie outside 0 to max_delay_s, which is {latest:.3g} s, so paths may be "
+        "missing. Check that frequencies are in hertz, and the timing offset; or raise max_delay_s."
     )
 
 
@@ -90,6 +97,24 @@ def reach_kernel(array: AnyArray) -> Array:
     """The correlation between ports when waves come equally from every direction in space."""
     places = array.positions.reshape(array.n_ports, -1)
     return np.sinc(2 * cdist(places, places))
+
+
+def _turn_too_fast(array: AnyArray, rows: Array, noise: Array) -> bool:
+    if not len(rows) or (geometry := _unreachable(array)) is None:
+        return False
+    outside, waves = geometry
+    size, rows, noise = outside.shape[1], rows[:_MOST_ROWS], noise[:_MOST_ROWS]
+    stray = rows @ outside
+    found = energy(stray)
+    suspect = (found > _STRAY * energy(rows)) & (found > noise * gammainccinv(size, FALSE_ALARM))
+    if not suspect.any():
+        return False
+    # Fading that is independent from port to port is unreachable too, but has no peak.
+    peak = (abs(stray[suspect] @ waves) ** 2).max(axis=1) / found[suspect]
+    log_chance = np.log(waves.shape[1]) + (size - 1) * np.log(np.maximum(1 - peak, 1e-12))
+    return bool(
+        np.maximum(-log_chance, 0).sum() >= gammainccinv(peak.size, FALSE_ALARM) - peak.size
+    )
 
 
 def _middle_tone(rows: Array, n_ports: int) -> Array:
