@@ -25,7 +25,7 @@ def surface_map(
     x, y = (np.unique(axis) for axis in candidates.positions.T)
     mean = np.mean(np.abs(truth[user]) ** 2)
     with mpl.rc_context(style.RC):
-        figure = Figure((width, 0.48 * width))
+        figure = Figure((width, 0.52 * width))
         panels = figure.subplots(1, 2, sharey=True)
         for panel, title, rows in zip(panels, ("True", "Recovered"), (truth, found), strict=True):
             power = db(np.abs(rows[user]) ** 2 / mean + 1e-12).reshape(x.size, y.size).T
