@@ -39,6 +39,8 @@ benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.simple_uses
 	$(BIN)/python -m benchmarks.snapshot
+	$(BIN)/python -m benchmarks.hardware
+	$(BIN)/python -m benchmarks.geometries
 	$(BIN)/python -m benchmarks.notes
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.builds
