@@ -29,6 +29,12 @@ parts:
       - file: notebooks/12_cities
         sections:
           - file: notebooks/figures/figure_cities
+      - file: notebooks/13_hardware
+        sections:
+          - file: notebooks/figures/figure_hardware
+      - file: notebooks/14_geometries
+        sections:
+          - file: notebooks/figures/figure_geometries
   - caption: How to
     chapters:
       - file: book/install
