@@ -7,6 +7,8 @@ import gsamp_lib as gs
 from gsamp_lib.estimators.gridless.reduction import distinct_pilots, shorten
 from gsamp_lib.estimators.gridless.shared import fit_shared
 from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.experiments.scores.paper import scene_bounds
+from gsamp_lib.experiments.sweeps.trial import trial_seed
 from gsamp_lib.model import make_pilots
 from gsamp_lib.model.channels import complex_normal
 
@@ -195,3 +197,10 @@ def test_a_path_that_is_two_is_marked(degrees, two):
     paths = gs.estimate([row], [[1]], ports(16), noise_var=1e-3, max_paths=1).paths[0]
     assert paths.maybe_two.tolist() == [two]
     assert (np.abs(paths.angles - np.deg2rad(degrees)) < 1.96 * paths.angle_std).all()
+
+
+def test_paths_prove_nothing_on_ports_that_act_as_one():
+    scene = gs.Scenario(aperture=0.15).draw(trial_seed(0, 33))  # paths alone settle on 82 users
+    result = gs.estimate(scene.Y, scene.A, scene.array, noise_var=scene.noise_var)
+    error = np.linalg.norm(result.channels - scene.X) ** 2
+    assert error < 2 * scene_bounds(scene).joint

@@ -128,6 +128,8 @@ class Attempts:
 
 def _found_paths(outcome: Outcome, length: int) -> bool:
     """Whether a run settled on fewer users than symbols, and explained most by paths alone."""
+    if outcome.model.geometry.cells.max() < 1:  # under one direction wide, any channel is a path
+        return False
     levels = outcome.beliefs.level[outcome.beliefs.activity > 0.5]
     return outcome.converged and 0 < levels.size < length and bool(np.median(levels) == 1)
 
