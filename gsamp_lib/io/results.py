@@ -140,23 +140,25 @@ def _for_matlab(value: Any) -> Any:
     return np.asarray(value, float) if np.asarray(value).dtype.kind in "iu" else value
 
 
-def _group(fields: dict[str, Any], name: str) -> dict[str, Any]:
-    """The fields that are stored as ``<name>_...``, by the rest of their keys."""
-    return {k.removeprefix(f"{name}_"): v for k, v in fields.items() if k.startswith(f"{name}_")}
+def _group(fields: dict[str, Any], name: str, kind: type) -> dict[str, Any]:
+    """The fields of the dataclass `kind` that are stored as ``<name>_<field>``."""
+    keys = {field.name: f"{name}_{field.name}" for field in dataclasses.fields(kind)}
+    return {field: fields[key] for field, key in keys.items() if key in fields}
 
 
 def _restore(fields: dict[str, Any]) -> Result:
     base = int(fields["index_base"][0])
     active, paths = fields["active"].astype(int) - base, None
-    if stored := _group(fields, "path"):
-        owners = stored.pop("user") - base
+    if "path_user" in fields:
+        stored, owners = _group(fields, "path", Paths), fields["path_user"] - base
         stored |= {mark: stored[mark].astype(bool) for mark in _PATH_MARKS if mark in stored}
         paths = {
             int(user): Paths(**{field: values[owners == user] for field, values in stored.items()})
             for user in active
         }
     limits: dict[str, Any] = {name: float(fields[name][0]) for name in _LIMITS if name in fields}
-    errors, diffuse = _group(fields, "calibration"), _group(fields, "scattering")
+    errors = _group(fields, "calibration", Calibration)
+    diffuse = _group(fields, "scattering", Scattering)
     return Result(
         channels=fields["channels"].astype(complex),
         activity=fields["activity"],
@@ -168,7 +170,9 @@ def _restore(fields: dict[str, Any]) -> Result:
         method=str(fields["method"][0]),
         array=array_at(fields["positions"]),
         ambiguous=bool(fields["ambiguous"][0]),
-        history=_group(fields, "history"),
+        history={
+            k.removeprefix("history_"): v for k, v in fields.items() if k.startswith("history_")
+        },
         notes=tuple("".join(fields.get("notes", ())).splitlines()),
         calibration=Calibration(**errors) if errors else None,
         scattering=Scattering(**diffuse) if diffuse else None,

@@ -41,6 +41,12 @@ def test_a_failed_write_leaves_the_old_file(small, tmp_path, monkeypatch):
     assert [p.read_text() for p in tmp_path.iterdir()] == ["old"]
 
 
+def test_a_users_own_variables_are_passed_over(root, tmp_path):
+    with np.load(root / "tests" / "formats" / "version_1" / "estimate.npz") as stored:
+        np.savez(tmp_path / "r.npz", **stored, path_loss=2.0, calibration_day=3)
+        np.testing.assert_array_equal(load_result(tmp_path / "r.npz").channels, stored["channels"])
+
+
 def test_a_newer_format_is_refused(tmp_path):
     np.savez(tmp_path / "r.npz", format_version=4, channels=[[1]])
     with pytest.raises(ValueError, match="newer"):
