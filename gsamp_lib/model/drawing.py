@@ -16,6 +16,7 @@ from gsamp_lib.model.channels import (
     path_loss,
 )
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.dense import DenseMultipath, exponential_kernel, laplacian_kernel
 from gsamp_lib.model.pilots import make_pilots
 from gsamp_lib.model.planar import AnyArray, array_at
 from gsamp_lib.model.sampling import Sampling
@@ -26,12 +27,13 @@ if TYPE_CHECKING:
 
 DIFFUSE_KERNELS = ("white", "jakes")
 _ROUNDING = 1e-12  # an eigenvalue of a kernel below this would differ from one CPU to another
+_SPREAD_RANGE = (0.5, 1.5)  # of a user's delay spread over the setting, so that users differ
 
 
 def draw_scene(settings: "Scenario", seed: int) -> Scene:
     """See `Scenario.draw`."""
-    streams = np.random.default_rng(seed).spawn(6)
-    user_rng, pilot_rng, port_rng, diffuse_rng, noise_rng, geometry_rng = streams
+    streams = np.random.default_rng(seed).spawn(7)
+    user_rng, pilot_rng, port_rng, diffuse_rng, noise_rng, geometry_rng, spread_rng = streams
     active = np.sort(user_rng.choice(settings.n_users, settings.n_active, replace=False))
     angles, gains, distances_m = _paths(settings, user_rng)
     power = (np.abs(gains) ** 2).sum(axis=1, keepdims=True)
@@ -42,13 +44,16 @@ def draw_scene(settings: "Scenario", seed: int) -> Scene:
     more, options = _beyond_the_line(settings, sampling, geometry_rng, angles, distances_m)
     errors = _port_errors(settings, array, port_rng)
     ports = array.positions + errors.displacements
-    rows = true_channels(sampling, SimpleNamespace(angles=angles, gains=gains, **more), ports)
+    paths = SimpleNamespace(angles=angles, gains=gains, **more)
+    rows = true_channels(sampling, paths, ports)
     # From here a user's samples are (N_o, F), with one subcarrier if there are none.
     rows = rows.reshape(settings.n_active, settings.n_ports, -1)
-    diffuse = complex_normal(diffuse_rng, *rows.shape)
-    if settings.diffuse_kernel == "jakes":
-        diffuse = _root(jakes_kernel(ports, ports)) @ diffuse
-    rows += np.sqrt(settings.diffuse_fraction * power / settings.n_ports)[..., None] * diffuse
+    energy = settings.diffuse_fraction * power[:, 0]
+    if settings.diffuse_fraction:
+        spatial = _spatial_factor(settings, sampling, paths, ports)
+        white = complex_normal(diffuse_rng, *rows.shape)
+        more["dense"], diffuse = _dense(settings, paths, energy, spatial, white, spread_rng)
+        rows += diffuse
     rows = (rows * errors.gains[:, None]).reshape(settings.n_active, -1)
 
     G, K = settings.pilot_length, settings.n_users
@@ -59,7 +64,7 @@ def draw_scene(settings: "Scenario", seed: int) -> Scene:
     perfect = not (settings.position_error or settings.gain_error_db or settings.phase_error_deg)
     more |= {"calibration": None if perfect else errors, "options": options}
     if settings.diffuse_kernel == "jakes":
-        more["jakes_energy"] = settings.diffuse_fraction * power[:, 0]
+        more["jakes_energy"] = energy
     Y = Y.reshape(G, *sampling.shape)
     return Scene(Y, A, X, array, noise_var, active, angles, gains, **more)
 
@@ -107,6 +112,45 @@ def _beyond_the_line(
     return more, options
 
 
+def _spatial_factor(
+    settings: "Scenario", sampling: Sampling, paths: SimpleNamespace, ports: Array
+) -> Array | None:
+    """The dense part's correlation between ports: each user's, one for all, or None if white."""
+    if settings.angle_spread_deg is None:
+        return jakes_kernel(ports, ports) if settings.diffuse_kernel == "jakes" else None
+    spread = np.deg2rad(settings.angle_spread_deg)
+    if sampling.planar:
+        along_x = laplacian_kernel(ports[:, 0], paths.angles[:, 0], spread)
+        return along_x * laplacian_kernel(ports[:, 1], paths.angles_y[:, 0], spread)
+    offsets = ports - sampling.array.positions.mean()
+    distances = paths.distances[:, 0] if sampling.near else None
+    return laplacian_kernel(offsets, paths.angles[:, 0], spread, distances)
+
+
+def _dense(
+    settings: "Scenario",
+    paths: SimpleNamespace,
+    energy: Array,
+    spatial: Array | None,
+    white: Array,
+    rng: np.random.Generator,
+) -> tuple[DenseMultipath, Array]:
+    """The dense part's statistics, and the samples `white` (K_a, N_o, F) coloured by them."""
+    count, n_ports, n_tones = white.shape
+    samples = white if spatial is None else _root(spatial) @ white
+    spectral, means, spreads = np.eye(n_tones), None, None
+    if settings.delay_spread_s is not None:
+        starts = paths.delays_s[:, 0]
+        spreads = settings.delay_spread_s * rng.uniform(*_SPREAD_RANGE, size=(count,))
+        means = starts + spreads
+        spectral = exponential_kernel(np.array(settings.frequencies_hz), starts, spreads)
+        samples = samples @ _root(spectral).mT
+    factors = np.eye(n_ports) if spatial is None else spatial, spectral
+    spatial, spectral = (np.broadcast_to(f, (count, *f.shape[-2:])) for f in factors)
+    dense = DenseMultipath(energy, spatial, spectral, means, spreads)
+    return dense, np.sqrt(energy / n_ports)[:, None, None] * samples
+
+
 def _array(settings: "Scenario", rng: np.random.Generator) -> AnyArray:
     if settings.positions is not None:
         return array_at(settings.positions)
@@ -125,6 +169,7 @@ def _port_errors(settings: "Scenario", array: AnyArray, rng: np.random.Generator
 
 
 def _root(kernel: Array) -> Array:
-    """The symmetric square root, which does not depend on the signs of the eigenvectors."""
+    """The Hermitian square root, which does not depend on the phases of the eigenvectors."""
     values, vectors = np.linalg.eigh(kernel)
-    return (vectors * np.sqrt(np.where(values > _ROUNDING, values, 0))) @ vectors.T
+    sizes = np.sqrt(np.where(values > _ROUNDING, values, 0))
+    return (vectors * sizes[..., None, :]) @ vectors.conj().mT

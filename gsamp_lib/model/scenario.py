@@ -66,7 +66,8 @@ class Scenario:
     channels : PathSet, optional
         Draw the active users' paths from this set, in place of the paper's channel model.
     diffuse_fraction : float
-        The share of each user's power that is Gaussian scattering. 1 is Rayleigh fading.
+        The share of each user's power that is Gaussian scattering, or dense multipath. 1 is
+        Rayleigh fading. Its covariance is a factor over the ports times one over the subcarriers.
     diffuse_kernel : {"white", "jakes"}
         Whether that is independent from port to port, or has the correlation J_0(2π d).
     position_error : float
@@ -77,9 +78,19 @@ class Scenario:
         Make the waves spherical, with exact phases, at this carrier. The first path comes from the
         user's distance, and each other from one of its own in `distance_range_m`.
     frequencies_hz : sequence of float, optional
-        Subcarriers. Each has the SNR `snr_db`, and diffuse energy of its own.
+        Subcarriers. Each has the SNR `snr_db`, and diffuse energy of its own unless
+        `delay_spread_s` is given.
     max_delay_s : float, optional
         With subcarriers, the paths' delays are uniform from 0 to this.
+    delay_spread_s : float, optional
+        With subcarriers, give each user's diffuse part a power delay profile that starts at the
+        delay of its first path and falls exponentially. Its rms spread is uniform from 0.5 to 1.5
+        times this. Its tail may pass `max_delay_s`.
+    angle_spread_deg : float, optional
+        In place of `diffuse_kernel`, let each user's diffuse part come from a Laplacian cluster of
+        directions about its first path, with this rms spread. Spherical waves all come from that
+        path's distance. On a surface the angles from the two axes spread independently, so a
+        cluster near the surface's own plane reaches a little beyond the real directions.
     """
 
     n_users: int = 1000
@@ -107,6 +118,8 @@ class Scenario:
     carrier_hz: float | None = None
     frequencies_hz: Any = None
     max_delay_s: float | None = None
+    delay_spread_s: float | None = None
+    angle_spread_deg: float | None = None
 
     def __post_init__(self) -> None:
         clean: dict[str, Any] = {
@@ -117,7 +130,7 @@ class Scenario:
             clean[name] = checks.number(name, getattr(self, name), 0)
         for name in ("gain_error_db", "phase_error_deg"):
             clean[name] = checks.number(name, getattr(self, name), 0)
-        for name in ("carrier_hz", "max_delay_s"):
+        for name in ("carrier_hz", "max_delay_s", "delay_spread_s", "angle_spread_deg"):
             if getattr(self, name) is not None:
                 clean[name] = checks.number(name, getattr(self, name), 0, strict=True)
         if (self.frequencies_hz is None) != (self.max_delay_s is None):
@@ -125,6 +138,15 @@ class Scenario:
         if self.frequencies_hz is not None:
             clean["frequencies_hz"] = subcarriers(self.frequencies_hz)
         checks.choice("diffuse_kernel", self.diffuse_kernel, DIFFUSE_KERNELS)
+        if self.delay_spread_s is not None and self.frequencies_hz is None:
+            raise ValueError(
+                f"delay_spread_s: expected None without frequencies_hz, got {self.delay_spread_s!r}"
+            )
+        if self.angle_spread_deg is not None and self.diffuse_kernel == "jakes":
+            raise ValueError(
+                "angle_spread_deg: expected None with diffuse_kernel='jakes', whose waves come "
+                f"from all round, got {self.angle_spread_deg!r}"
+            )
         clean["n_active"] = checks.integer("n_active", self.n_active, 1, clean["n_users"])
         clean["snr_db"] = checks.number("snr_db", self.snr_db, -300, 300)
         clean["diffuse_fraction"] = checks.number("diffuse_fraction", self.diffuse_fraction, 0, 1)

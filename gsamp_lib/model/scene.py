@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from gsamp_lib.model.array import LinearArray
 from gsamp_lib.model.calibration import Calibration
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.dense import DenseMultipath
 from gsamp_lib.model.sampling import Sampling
 
 
@@ -38,6 +39,8 @@ class Scene:
     jakes_energy : (K_a,) ndarray or None
         Each active user's expected diffuse energy on one subcarrier, at ideal ports. None unless
         the diffuse part has the Jakes correlation.
+    dense : DenseMultipath or None
+        The energy, covariance and delays of each active user's diffuse part, if there is one.
     """
 
     Y: Array
@@ -54,6 +57,7 @@ class Scene:
     calibration: Calibration | None = None
     options: dict[str, Any] = field(default_factory=dict)
     jakes_energy: Array | None = None
+    dense: DenseMultipath | None = None
 
     @property
     def sampling(self) -> Sampling:
