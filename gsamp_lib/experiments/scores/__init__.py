@@ -1,6 +1,10 @@
 """Scoring results and scenes, and summarising the scores over trials."""
 
-from gsamp_lib.experiments.scores.hardware import calibration_bounds, jakes_reference
+from gsamp_lib.experiments.scores.hardware import (
+    calibration_bounds,
+    jakes_reference,
+    lmmse_reference,
+)
 from gsamp_lib.experiments.scores.paper import (
     Bounder,
     Scorer,
@@ -19,6 +23,7 @@ __all__ = [
     "channel_scores",
     "jakes_reference",
     "least_squares_reference",
+    "lmmse_reference",
     "paper_bounds",
     "paper_scores",
 ]

@@ -2,15 +2,14 @@
 
 import numpy as np
 
+from gsamp_lib.bounds.lmmse import oracle_lmmse
 from gsamp_lib.experiments.scores.paper import (
     Scores,
     as_nmse,
     least_squares_reference,
     scene_bounds,
 )
-from gsamp_lib.model import Calibration, Scene
-from gsamp_lib.model.channels import jakes_kernel
-from gsamp_lib.model.checks import Array
+from gsamp_lib.model import Scene
 
 
 def calibration_bounds(scene: Scene) -> dict[str, Scores]:
@@ -28,31 +27,24 @@ def calibration_bounds(scene: Scene) -> dict[str, Scores]:
     return bounds | least_squares_reference(scene)
 
 
-def jakes_reference(scene: Scene) -> dict[str, Scores]:
-    """References for ``Scenario(diffuse_fraction=1, diffuse_kernel="jakes")``.
+def lmmse_reference(scene: Scene) -> dict[str, Scores]:
+    """References for ``sweep(bounds=...)`` on channels with dense multipath.
 
-    ``oracle-lmmse`` is the error of the joint LMMSE estimate that knows the active users, their
-    expected energies, the Jakes kernel and any port errors. It is left out for other scenes, where
-    that estimate is not the best. ``oracle-ls`` is `least_squares_reference`.
+    ``oracle-lmmse`` is the error of the joint LMMSE estimate that is told the active users, the
+    noise, any port errors, and every user's covariance. That is the covariance of its dense part,
+    plus ``|gain|² u uᴴ`` for the wave u of each true path. ``oracle-ls`` is the error of least
+    squares on the true support.
     """
-    if scene.jakes_energy is None or scene.gains.any():
-        return least_squares_reference(scene)
-    error = np.linalg.norm(_lmmse(scene, scene.jakes_energy) - scene.X[scene.active]) ** 2
+    error = np.linalg.norm(oracle_lmmse(scene) - scene.X[scene.active]) ** 2
     return {"oracle-lmmse": as_nmse(scene, float(error))} | least_squares_reference(scene)
 
 
-def _lmmse(scene: Scene, energy: Array) -> Array:
-    """Each eigenvector of the kernel is a K_a × K_a problem, and one SVD diagonalises them all."""
-    n_ports = scene.array.n_ports
-    errors = scene.calibration or Calibration(np.ones(n_ports))
-    ports = scene.array.positions + errors.moves(scene.array)
-    kernel = jakes_kernel(ports, ports) * np.outer(errors.gains, errors.gains.conj())
-    values, vectors = np.linalg.eigh(kernel)
-    sizes = np.sqrt(energy / n_ports)
-    left, singular, right = np.linalg.svd(scene.A[:, scene.active] * sizes, full_matrices=False)
-    weights = np.outer(singular, np.maximum(values, 0))
-    weights /= weights * singular[:, None] + scene.noise_var
-    by_tone = np.moveaxis(scene.Y.reshape(len(scene.Y), n_ports, -1), 2, 0)
-    modes = weights * (left.conj().T @ by_tone @ vectors.conj())
-    channels = sizes[:, None] * (right.conj().T @ modes @ vectors.T)
-    return np.moveaxis(channels, 0, 2).reshape(-1, *scene.Y.shape[1:])
+def jakes_reference(scene: Scene) -> dict[str, Scores]:
+    """References for ``Scenario(diffuse_fraction=1, diffuse_kernel="jakes")``.
+
+    They are those of `lmmse_reference`, whose estimate is the best there is for such a scene.
+    ``oracle-lmmse`` is left out for other scenes.
+    """
+    if scene.jakes_energy is None or scene.gains.any():
+        return least_squares_reference(scene)
+    return lmmse_reference(scene)
