@@ -15,6 +15,7 @@ import pkgutil
 import re
 import sys
 from pathlib import Path
+from typing import get_origin
 from unittest import mock
 
 import numpy as np
@@ -68,7 +69,7 @@ def describe(value):
     """What a caller relies on in a function, class or constant."""
     if isinstance(value, type) and issubclass(value, BaseException):
         return {"bases": [base.__name__ for base in value.__mro__[1:-1]]}
-    if callable(value):
+    if callable(value) and get_origin(value) is None:  # a type alias has no signature
         found = {"parameters": parameters(value)}
         if dataclasses.is_dataclass(value):
             found["fields"] = [f.name for f in dataclasses.fields(value) if f.name[0] != "_"]
