@@ -1,7 +1,7 @@
 """Drawing a random scene from a scenario's settings."""
 
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.constants import speed_of_light
@@ -21,16 +21,13 @@ from gsamp_lib.model.pilots import make_pilots
 from gsamp_lib.model.planar import AnyArray, array_at
 from gsamp_lib.model.sampling import Sampling
 from gsamp_lib.model.scene import Scene, true_channels
+from gsamp_lib.model.settings import Settings
 
-if TYPE_CHECKING:
-    from gsamp_lib.model.scenario import Scenario
-
-DIFFUSE_KERNELS = ("white", "jakes")
 _ROUNDING = 1e-12  # an eigenvalue of a kernel below this would differ from one CPU to another
 _SPREAD_RANGE = (0.5, 1.5)  # of a user's delay spread over the setting, so that users differ
 
 
-def draw_scene(settings: "Scenario", seed: int) -> Scene:
+def draw_scene(settings: Settings, seed: int) -> Scene:
     """See `Scenario.draw`."""
     streams = np.random.default_rng(seed).spawn(7)
     user_rng, pilot_rng, port_rng, diffuse_rng, noise_rng, geometry_rng, spread_rng = streams
@@ -69,7 +66,7 @@ def draw_scene(settings: "Scenario", seed: int) -> Scene:
     return Scene(Y, A, X, array, noise_var, active, angles, gains, **more)
 
 
-def _paths(settings: "Scenario", rng: np.random.Generator) -> tuple[Array, Array, Array | None]:
+def _paths(settings: Settings, rng: np.random.Generator) -> tuple[Array, Array, Array | None]:
     """Angles, gains, and the users' distances if the model has them."""
     count, distances = settings.n_active, None
     if settings.channels is not None:
@@ -86,7 +83,7 @@ def _paths(settings: "Scenario", rng: np.random.Generator) -> tuple[Array, Array
 
 
 def _beyond_the_line(
-    settings: "Scenario",
+    settings: Settings,
     sampling: Sampling,
     rng: np.random.Generator,
     angles: Array,
@@ -113,7 +110,7 @@ def _beyond_the_line(
 
 
 def _spatial_factor(
-    settings: "Scenario", sampling: Sampling, paths: SimpleNamespace, ports: Array
+    settings: Settings, sampling: Sampling, paths: SimpleNamespace, ports: Array
 ) -> Array | None:
     """The dense part's correlation between ports: each user's, one for all, or None if white."""
     if settings.angle_spread_deg is None:
@@ -128,7 +125,7 @@ def _spatial_factor(
 
 
 def _dense(
-    settings: "Scenario",
+    settings: Settings,
     paths: SimpleNamespace,
     energy: Array,
     spatial: Array | None,
@@ -151,7 +148,7 @@ def _dense(
     return dense, np.sqrt(energy / n_ports)[:, None, None] * samples
 
 
-def _array(settings: "Scenario", rng: np.random.Generator) -> AnyArray:
+def _array(settings: Settings, rng: np.random.Generator) -> AnyArray:
     if settings.positions is not None:
         return array_at(settings.positions)
     if settings.random_ports_from is None:
@@ -160,7 +157,7 @@ def _array(settings: "Scenario", rng: np.random.Generator) -> AnyArray:
     return LinearArray(np.sort(rng.choice(candidates, settings.n_ports, replace=False)))
 
 
-def _port_errors(settings: "Scenario", array: AnyArray, rng: np.random.Generator) -> Calibration:
+def _port_errors(settings: Settings, array: AnyArray, rng: np.random.Generator) -> Calibration:
     displacements = settings.position_error * rng.standard_normal(array.positions.shape)
     level, phase = rng.standard_normal((2, array.n_ports))
     gains = 10 ** (settings.gain_error_db * level / 20)
