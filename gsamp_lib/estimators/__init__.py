@@ -1,5 +1,8 @@
 """Joint activity detection and channel estimation."""
 
+from importlib import import_module
+
+from gsamp_lib._aliases import add_aliases
 from gsamp_lib.estimators.dispatch import METHODS, estimate
 from gsamp_lib.estimators.interpolation import jakes_interpolate
 from gsamp_lib.estimators.notes import FitWarning
@@ -14,3 +17,10 @@ __all__ = [
     "estimate",
     "jakes_interpolate",
 ]
+
+_RELEASED_PATHS = {
+    "paper": "amp em_amp grid_paths gs_em_amp posterior",
+    "baselines": "amp_angular amp_geographic angle_codebook codebook_fit somp_ls",
+}
+for _path in add_aliases(__name__, _RELEASED_PATHS):
+    import_module(_path)  # so that it is an attribute of this package too

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsamp_lib.estimators.amp_angular import amp_angular
-from gsamp_lib.estimators.amp_geographic import amp_geographic
-from gsamp_lib.estimators.angle_codebook import angle_codebook
+from gsamp_lib.estimators.baselines.amp_angular import amp_angular
+from gsamp_lib.estimators.baselines.amp_geographic import amp_geographic
+from gsamp_lib.estimators.baselines.angle_codebook import angle_codebook
+from gsamp_lib.estimators.baselines.somp_ls import somp_ls
 from gsamp_lib.estimators.corrected import on_corrected_ports
-from gsamp_lib.estimators.em_amp import em_amp
 from gsamp_lib.estimators.gridless import gridless
-from gsamp_lib.estimators.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.notes import announce, diagnose
+from gsamp_lib.estimators.paper.em_amp import em_amp
+from gsamp_lib.estimators.paper.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result, no_paths
-from gsamp_lib.estimators.somp_ls import somp_ls
 from gsamp_lib.model import Calibration, checks
 from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling

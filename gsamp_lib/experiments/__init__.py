@@ -1,10 +1,9 @@
 """Monte Carlo sweeps, their metrics, and saved results. Plots are in `experiments.plots`."""
 
-import sys
 from typing import TYPE_CHECKING, Any
 
+from gsamp_lib._aliases import add_aliases
 from gsamp_lib._lazy import load_name
-from gsamp_lib.experiments._aliases import Aliases
 
 if TYPE_CHECKING:
     from gsamp_lib.experiments.scores import paper_bounds, paper_scores
@@ -40,7 +39,16 @@ _HOMES = {
     "scores.summary": ("mean_db", "summarize", "summary_table"),
 }
 
-sys.meta_path.append(Aliases())
+add_aliases(
+    __name__,
+    {
+        "sweeps": "backends checkpoint dataset driver methods storage trial",
+        "scores": "metrics summary",
+        "figures": "complexity display plots runner style",
+    },
+    port_scores="scores.ports",
+    fingerprint="sweeps.library",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from gsamp_lib.estimators import dispatch, somp_ls
+from gsamp_lib.estimators import dispatch
+from gsamp_lib.estimators.baselines import somp_ls
 from gsamp_lib.experiments import load_results, summary_table, sweep
 from gsamp_lib.experiments.figures import stored
 from gsamp_lib.experiments.figures.page import provenance

@@ -98,7 +98,7 @@ def test_a_method_that_cannot_be_sent_runs_in_the_caller(small):
 
 
 def test_a_library_constant_set_at_run_time_is_honoured(small, monkeypatch):
-    monkeypatch.setattr("gsamp_lib.estimators.amp._DIVERGED", 0.5)
+    monkeypatch.setattr("gsamp_lib.estimators.paper.amp._DIVERGED", 0.5)
     with pytest.warns(WorkersWarning, match="em-amp gave other numbers"):
         results = sweep(small, "em-amp", trials=3, workers=2)
     xr.testing.assert_equal(results, sweep(small, "em-amp", trials=3, workers=1))

@@ -2,9 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from gsamp_lib.estimators.amp_geographic import TABLE_II_POWER_RANGE, run_geographic
-from gsamp_lib.estimators.codebook_fit import refine_on_codebook
-from gsamp_lib.estimators.grid_paths import AngleGrid
+from gsamp_lib.estimators.baselines.amp_geographic import TABLE_II_POWER_RANGE, run_geographic
+from gsamp_lib.estimators.baselines.codebook_fit import refine_on_codebook
+from gsamp_lib.estimators.paper.grid_paths import AngleGrid
 from gsamp_lib.estimators.problem import Problem, Solution
 
 

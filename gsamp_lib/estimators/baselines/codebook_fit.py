@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gsamp_lib.estimators.grid_paths import TIE, AngleGrid, GridPaths
 from gsamp_lib.estimators.jit import kernel
+from gsamp_lib.estimators.paper.grid_paths import TIE, AngleGrid, GridPaths
 from gsamp_lib.estimators.problem import Solution, energy
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array

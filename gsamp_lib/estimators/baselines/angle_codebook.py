@@ -2,10 +2,10 @@
 
 from numpy.typing import ArrayLike
 
-from gsamp_lib.estimators.codebook_fit import refine_on_codebook
-from gsamp_lib.estimators.grid_paths import AngleGrid
+from gsamp_lib.estimators.baselines.codebook_fit import refine_on_codebook
+from gsamp_lib.estimators.baselines.somp_ls import run_somp
+from gsamp_lib.estimators.paper.grid_paths import AngleGrid
 from gsamp_lib.estimators.problem import Problem, Solution
-from gsamp_lib.estimators.somp_ls import run_somp
 
 
 def angle_codebook(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.amp import initial_prior, run_amp, update_activity
-from gsamp_lib.estimators.gs_em_amp import update_variance
-from gsamp_lib.estimators.posterior import Posterior, Prior
+from gsamp_lib.estimators.paper.amp import initial_prior, run_amp, update_activity
+from gsamp_lib.estimators.paper.gs_em_amp import update_variance
+from gsamp_lib.estimators.paper.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array

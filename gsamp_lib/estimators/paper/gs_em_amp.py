@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsamp_lib.estimators.amp import (
+from gsamp_lib.estimators.paper.amp import (
     initial_prior,
     run_amp,
     update_activity,
     user_sum,
 )
-from gsamp_lib.estimators.grid_paths import AngleGrid, fit_grid_paths
-from gsamp_lib.estimators.posterior import Posterior, Prior
+from gsamp_lib.estimators.paper.grid_paths import AngleGrid, fit_grid_paths
+from gsamp_lib.estimators.paper.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from gsamp_lib.estimators.jit import kernel
-from gsamp_lib.estimators.posterior import Posterior, Prior, denoise
+from gsamp_lib.estimators.paper.posterior import Posterior, Prior, denoise
 from gsamp_lib.estimators.problem import NOISE_FLOOR, Problem, Solution
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from gsamp_lib.estimators.amp import initial_prior, run_amp, update_activity
-from gsamp_lib.estimators.posterior import Posterior, Prior
+from gsamp_lib.estimators.paper.amp import initial_prior, run_amp, update_activity
+from gsamp_lib.estimators.paper.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, Solution
 
 
