@@ -6,6 +6,7 @@ from gsamp_lib._aliases import add_aliases
 from gsamp_lib.estimators.dispatch import METHODS, estimate
 from gsamp_lib.estimators.interpolation import jakes_interpolate
 from gsamp_lib.estimators.notes import FitWarning
+from gsamp_lib.estimators.ofdm import dft_truncation, window_lmmse
 from gsamp_lib.estimators.result import AliasingWarning, Paths, Result
 
 __all__ = [
@@ -14,8 +15,10 @@ __all__ = [
     "FitWarning",
     "Paths",
     "Result",
+    "dft_truncation",
     "estimate",
     "jakes_interpolate",
+    "window_lmmse",
 ]
 
 _RELEASED_PATHS = {
