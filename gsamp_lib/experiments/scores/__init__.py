@@ -5,6 +5,7 @@ from gsamp_lib.experiments.scores.hardware import (
     jakes_reference,
     lmmse_reference,
 )
+from gsamp_lib.experiments.scores.ofdm import ofdm_references
 from gsamp_lib.experiments.scores.paper import (
     Bounder,
     Scorer,
@@ -24,6 +25,7 @@ __all__ = [
     "jakes_reference",
     "least_squares_reference",
     "lmmse_reference",
+    "ofdm_references",
     "paper_bounds",
     "paper_scores",
 ]
