@@ -1,5 +1,6 @@
 """One Numba configuration for every kernel, and a cache that cannot go stale."""
 
+import copy
 import multiprocessing
 import os
 import sys
@@ -8,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from gsamp_lib._fingerprint import fingerprint
 
@@ -33,11 +36,35 @@ def kernel(function: F) -> F:
 def inner_kernel(function: F) -> F:
     """A kernel that only other kernels call, and that allocates nothing.
 
-    It skips reference counting, which would otherwise cost more than the arithmetic, and has no
-    Python entry point, which halves the time to compile it.
+    It skips reference counting, which would otherwise cost more than the arithmetic. It has no
+    Python entry point and no machine code of its own, which saves most of the time to compile it.
     """
     options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(**_OPTIONS, **options)(function))
+    return cast(F, numba.njit(**_OPTIONS, **options, pipeline_class=_ForLinking)(function))
+
+
+class _Unoptimised(JITCodeLibrary):
+    """Code that is optimised once, as a part of the outermost kernel.
+
+    Numba would optimise and assemble it again with each kernel in the chain of callers.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+class _ForLinking(Compiler):
+    """Numba's own compiler, writing into such a library."""
+
+    def compile_extra(self, func: Any) -> Any:
+        codegen = copy.copy(self.state.targetctx.codegen())
+        codegen.set_env = lambda *_: None  # it would write into the machine code
+        self.state.library = _Unoptimised(codegen, func.__qualname__)
+        return super().compile_extra(func)
 
 
 class _Cache(FunctionCache):
