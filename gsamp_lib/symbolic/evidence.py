@@ -4,11 +4,11 @@ import numpy as np
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from gsamp_lib.estimators.gridless.fits import make_fits
-from gsamp_lib.estimators.gridless.geometry import make_geometry
-from gsamp_lib.estimators.gridless.linear import LinearStep
+from gsamp_lib.estimators.gridless.denoiser.fits import make_fits
+from gsamp_lib.estimators.gridless.denoiser.sweep import sweep
+from gsamp_lib.estimators.gridless.linear.step import LinearStep
+from gsamp_lib.estimators.gridless.model.geometry import make_geometry
 from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
-from gsamp_lib.estimators.gridless.sweep import sweep
 from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling

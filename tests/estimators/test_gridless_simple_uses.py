@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gsamp_lib as gs
-from gsamp_lib.estimators.gridless.reduction import distinct_pilots, shorten
-from gsamp_lib.estimators.gridless.shared import fit_shared
+from gsamp_lib.estimators.gridless.inference.bands import fit_shared
+from gsamp_lib.estimators.gridless.linear.reduction import distinct_pilots, shorten
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.experiments.scores.paper import scene_bounds
 from gsamp_lib.experiments.sweeps.trial import trial_seed

@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.gridless.attempts import Attempts
-from gsamp_lib.estimators.gridless.clusters import blend_clusters
-from gsamp_lib.estimators.gridless.model import first_model
-from gsamp_lib.estimators.gridless.port_start import NO_REFERENCE
-from gsamp_lib.estimators.gridless.prior import declared_activity
-from gsamp_lib.estimators.gridless.reduction import distinct_pilots, shorten
-from gsamp_lib.estimators.gridless.report import user_paths
-from gsamp_lib.estimators.gridless.rounds import Rounds
+from gsamp_lib.estimators.gridless.calibration.start import NO_REFERENCE
+from gsamp_lib.estimators.gridless.inference.candidates import Attempts
+from gsamp_lib.estimators.gridless.inference.clusters import blend_clusters
+from gsamp_lib.estimators.gridless.inference.rounds import Rounds
+from gsamp_lib.estimators.gridless.linear.reduction import distinct_pilots, shorten
+from gsamp_lib.estimators.gridless.model.parts import first_model
+from gsamp_lib.estimators.gridless.model.prior import declared_activity
+from gsamp_lib.estimators.gridless.report.paths import user_paths
 from gsamp_lib.estimators.problem import Problem, Solution, column_energy
 from gsamp_lib.estimators.result import Paths, no_paths
 from gsamp_lib.model import Calibration, checks

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.geometry import Geometry, waves
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, waves
 from gsamp_lib.model.checks import Array
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve, orth
 
 from gsamp_lib.estimators.gridless.constants import LEAST_SPREAD, MOVED_NATS, SPREAD_STEPS
-from gsamp_lib.estimators.gridless.geometry import Geometry, scan_table, waves
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, scan_table, waves
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.calibration import UNKNOWN_PHASE

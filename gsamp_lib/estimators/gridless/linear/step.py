@@ -15,7 +15,7 @@ from gsamp_lib.estimators.gridless.constants import (
     RELISTED,
     STALLED,
 )
-from gsamp_lib.estimators.gridless.geometry import Geometry, spectra
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, spectra
 from gsamp_lib.estimators.gridless.state import Beliefs, View
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array

@@ -13,15 +13,20 @@ from gsamp_lib.estimators.gridless.constants import (
     SHORT_PILOTS,
     USER_COST,
 )
-from gsamp_lib.estimators.gridless.linear import LinearStep
-from gsamp_lib.estimators.gridless.model import Model
-from gsamp_lib.estimators.gridless.noise import UNSURE, from_above, is_unsure, leaves_no_noise
-from gsamp_lib.estimators.gridless.overload import overload_notes
-from gsamp_lib.estimators.gridless.rounds import Outcome, Rounds, send
-from gsamp_lib.estimators.gridless.shared import TOO_ALIKE, fit_shared, is_undecided
-from gsamp_lib.estimators.gridless.start import fills_few_directions, prepare_start
+from gsamp_lib.estimators.gridless.inference.bands import TOO_ALIKE, fit_shared, is_undecided
+from gsamp_lib.estimators.gridless.inference.noise import (
+    UNSURE,
+    from_above,
+    is_unsure,
+    leaves_no_noise,
+)
+from gsamp_lib.estimators.gridless.inference.rounds import Outcome, Rounds, send
+from gsamp_lib.estimators.gridless.inference.trial import Proposal, try_port_errors, try_scattering
+from gsamp_lib.estimators.gridless.linear.start import fills_few_directions, prepare_start
+from gsamp_lib.estimators.gridless.linear.step import LinearStep
+from gsamp_lib.estimators.gridless.model.parts import Model
+from gsamp_lib.estimators.gridless.report.overload import overload_notes
 from gsamp_lib.estimators.gridless.state import Beliefs
-from gsamp_lib.estimators.gridless.trial import Proposal, try_port_errors, try_scattering
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
 

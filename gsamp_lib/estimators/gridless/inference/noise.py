@@ -24,8 +24,8 @@ from gsamp_lib.estimators.gridless.constants import (
     UNSEEN_USERS,
     UNVOUCHED_USERS,
 )
-from gsamp_lib.estimators.gridless.prior import declared_activity
-from gsamp_lib.estimators.gridless.rounds import Outcome
+from gsamp_lib.estimators.gridless.inference.rounds import Outcome
+from gsamp_lib.estimators.gridless.model.prior import declared_activity
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array

@@ -19,10 +19,10 @@ from gsamp_lib.estimators.gridless.constants import (
     PROBED_USERS,
     SURE,
 )
-from gsamp_lib.estimators.gridless.geometry import Geometry
-from gsamp_lib.estimators.gridless.prior import learn_prior
+from gsamp_lib.estimators.gridless.inference.trial import denoise_alone
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
+from gsamp_lib.estimators.gridless.model.prior import learn_prior
 from gsamp_lib.estimators.gridless.state import Beliefs
-from gsamp_lib.estimators.gridless.trial import denoise_alone
 from gsamp_lib.model.channels import complex_normal
 from gsamp_lib.model.checks import Array
 

@@ -11,9 +11,9 @@ from gsamp_lib.estimators.gridless.constants import (
     LEAST_DAMPING,
     SETTLED_NATS,
 )
-from gsamp_lib.estimators.gridless.evidence import strength
-from gsamp_lib.estimators.gridless.fits import Fits, copy_fit, power_of
-from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.denoiser.evidence import strength
+from gsamp_lib.estimators.gridless.denoiser.fits import Fits, copy_fit, power_of
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
 from gsamp_lib.estimators.jit import inner_kernel
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import beyond_quadratic

@@ -10,7 +10,7 @@ from gsamp_lib.estimators.gridless.constants import (
     SURE_SPLIT_CHI2,
     VALLEY,
 )
-from gsamp_lib.estimators.gridless.geometry import Geometry, waves
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, waves
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.model.checks import Array
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import CANCELLED, SURE
-from gsamp_lib.estimators.gridless.evidence import average, best_count
-from gsamp_lib.estimators.gridless.fits import Fits, power_of, scratch_slot
-from gsamp_lib.estimators.gridless.geometry import Geometry
-from gsamp_lib.estimators.gridless.search import search
+from gsamp_lib.estimators.gridless.denoiser.evidence import average, best_count
+from gsamp_lib.estimators.gridless.denoiser.fits import Fits, power_of, scratch_slot
+from gsamp_lib.estimators.gridless.denoiser.search import search
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
 from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
 from gsamp_lib.estimators.jit import inner_kernel, kernel
 from gsamp_lib.model.checks import Array

@@ -19,10 +19,10 @@ from gsamp_lib.estimators.gridless.constants import (
     RESTART_SNR,
     RESTARTS,
 )
-from gsamp_lib.estimators.gridless.evidence import best_count, score, weigh
-from gsamp_lib.estimators.gridless.fits import ZERO, Fits, copy_fit, power_of, scratch_slot
-from gsamp_lib.estimators.gridless.fitting import evaluate, refine
-from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.denoiser.evidence import best_count, score, weigh
+from gsamp_lib.estimators.gridless.denoiser.fits import ZERO, Fits, copy_fit, power_of, scratch_slot
+from gsamp_lib.estimators.gridless.denoiser.fitting import evaluate, refine
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
 from gsamp_lib.estimators.gridless.state import Prior
 from gsamp_lib.estimators.jit import inner_kernel
 from gsamp_lib.model.checks import Array

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.calibration.port_errors import PortErrors
+from gsamp_lib.estimators.gridless.calibration.start import first_guess
 from gsamp_lib.estimators.gridless.constants import (
     BUSY,
     FEWEST_KINDS,
@@ -19,17 +21,15 @@ from gsamp_lib.estimators.gridless.constants import (
     TRIAL_ROUNDS,
     TRIAL_SETTLED,
 )
-from gsamp_lib.estimators.gridless.fits import make_fits
-from gsamp_lib.estimators.gridless.geometry import Geometry, wrapped
-from gsamp_lib.estimators.gridless.linear import effective_rank
-from gsamp_lib.estimators.gridless.model import Model
-from gsamp_lib.estimators.gridless.port_errors import PortErrors
-from gsamp_lib.estimators.gridless.port_start import first_guess
-from gsamp_lib.estimators.gridless.prior import learn_prior
-from gsamp_lib.estimators.gridless.rounds import Outcome
-from gsamp_lib.estimators.gridless.scattering import Spectrum
+from gsamp_lib.estimators.gridless.denoiser.fits import make_fits
+from gsamp_lib.estimators.gridless.denoiser.sweep import sweep
+from gsamp_lib.estimators.gridless.inference.rounds import Outcome
+from gsamp_lib.estimators.gridless.linear.step import effective_rank
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
+from gsamp_lib.estimators.gridless.model.parts import Model
+from gsamp_lib.estimators.gridless.model.prior import learn_prior
+from gsamp_lib.estimators.gridless.model.scattering import Spectrum
 from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
-from gsamp_lib.estimators.gridless.sweep import sweep
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
 from gsamp_lib.estimators.jit import inner_kernel
 from gsamp_lib.model.checks import Array
 

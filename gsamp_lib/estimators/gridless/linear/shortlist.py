@@ -3,8 +3,8 @@
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import FEWEST_EXAMINED, PATH_COST_NATS
-from gsamp_lib.estimators.gridless.geometry import Geometry, spectra
-from gsamp_lib.estimators.gridless.linear import LinearStep
+from gsamp_lib.estimators.gridless.linear.step import LinearStep
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, spectra
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.calibration.port_errors import PortErrors
 from gsamp_lib.estimators.gridless.constants import (
     COHERENT,
     MAX_SCAN,
@@ -15,8 +16,7 @@ from gsamp_lib.estimators.gridless.constants import (
     START_GAIN,
     START_PASSES,
 )
-from gsamp_lib.estimators.gridless.geometry import Geometry, grid, scan_axes
-from gsamp_lib.estimators.gridless.port_errors import PortErrors
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, grid, scan_axes
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array

@@ -19,13 +19,13 @@ from gsamp_lib.estimators.gridless.constants import (
     STEADY_NATS,
     UNSETTLED,
 )
-from gsamp_lib.estimators.gridless.fits import make_fits
-from gsamp_lib.estimators.gridless.linear import LinearStep
-from gsamp_lib.estimators.gridless.model import Model
-from gsamp_lib.estimators.gridless.prior import learn_prior
-from gsamp_lib.estimators.gridless.shortlist import shortlist
+from gsamp_lib.estimators.gridless.denoiser.fits import make_fits
+from gsamp_lib.estimators.gridless.denoiser.sweep import sweep
+from gsamp_lib.estimators.gridless.linear.shortlist import shortlist
+from gsamp_lib.estimators.gridless.linear.step import LinearStep
+from gsamp_lib.estimators.gridless.model.parts import Model
+from gsamp_lib.estimators.gridless.model.prior import learn_prior
 from gsamp_lib.estimators.gridless.state import Beliefs, Prior
-from gsamp_lib.estimators.gridless.sweep import sweep
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 

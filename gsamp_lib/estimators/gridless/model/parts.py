@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.calibration.port_errors import PortErrors, with_ports
 from gsamp_lib.estimators.gridless.constants import SURE
-from gsamp_lib.estimators.gridless.geometry import Geometry, make_geometry, wrapped
-from gsamp_lib.estimators.gridless.port_errors import PortErrors, with_ports
-from gsamp_lib.estimators.gridless.scattering import Spectrum
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, make_geometry, wrapped
+from gsamp_lib.estimators.gridless.model.scattering import Spectrum
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.model import Calibration

@@ -19,7 +19,7 @@ from gsamp_lib.estimators.gridless.constants import (
     WEAK_MODE,
     WEAK_MODES,
 )
-from gsamp_lib.estimators.gridless.geometry import Geometry, grid
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, grid
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.model.checks import Array

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import MIRROR_SIGMAS
-from gsamp_lib.estimators.gridless.geometry import Geometry, wrapped
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
+from gsamp_lib.estimators.gridless.report.uncertainty import uncertainty
 from gsamp_lib.estimators.gridless.state import Beliefs
-from gsamp_lib.estimators.gridless.uncertainty import uncertainty
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.result import ERROR_NAMES, Paths
 from gsamp_lib.model import Calibration

@@ -11,8 +11,8 @@ from gsamp_lib.estimators.gridless.constants import (
     OVERLOADED,
     PILED_UP,
 )
-from gsamp_lib.estimators.gridless.geometry import wrapped
-from gsamp_lib.estimators.gridless.rounds import Outcome
+from gsamp_lib.estimators.gridless.inference.rounds import Outcome
+from gsamp_lib.estimators.gridless.model.geometry import wrapped
 
 
 def overload_notes(outcome: Outcome, length: int, noise_told: bool) -> list[str]:

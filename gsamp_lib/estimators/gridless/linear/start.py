@@ -17,7 +17,7 @@ from gsamp_lib.estimators.gridless.constants import (
     START_SETTLED,
     START_STEPS,
 )
-from gsamp_lib.estimators.gridless.linear import (
+from gsamp_lib.estimators.gridless.linear.step import (
     LinearStep,
     effective_rank,
     weighted_gram,

@@ -13,8 +13,8 @@ from gsamp_lib.estimators.gridless.constants import (
     PINNING,
     SCALE_SHARE,
 )
-from gsamp_lib.estimators.gridless.fits import ZERO, Fits, power_of
-from gsamp_lib.estimators.gridless.geometry import Geometry
+from gsamp_lib.estimators.gridless.denoiser.fits import ZERO, Fits, power_of
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
 from gsamp_lib.estimators.gridless.state import Prior
 from gsamp_lib.estimators.jit import inner_kernel
 from gsamp_lib.model.checks import Array

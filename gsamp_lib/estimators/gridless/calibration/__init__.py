@@ -1,0 +1,1 @@
+"""Learning the ports' errors from the users."""

@@ -1,0 +1,1 @@
+"""Expectation propagation, and the choice between runs that assume different things."""

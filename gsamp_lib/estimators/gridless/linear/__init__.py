@@ -1,0 +1,1 @@
+"""The linear step, which knows the pilots and nothing of paths."""
