@@ -12,6 +12,7 @@ from gsamp_lib.model import make_pilots, noise_variance
 from gsamp_lib.model.channels import complex_normal
 from gsamp_lib.model.checks import Array
 
+Drawn = tuple[Array, Array, Array, gs.LinearArray, float]  # Y, A, X, the ports and the noise
 ROWS = 320  # active users behind each cell, over as many scenes as that takes
 _SQUARE = np.fft.fft(np.eye(16))
 # The pilots, how many users are active, and whether they share their angles.
@@ -28,16 +29,20 @@ def half_wavelength(n_ports: int) -> gs.LinearArray:
     return gs.LinearArray(np.arange(n_ports) / 2)
 
 
-def cost_of_not_telling(name: str, n_ports: int, snr_db: float) -> float:
+def few_pilots_scene(rng: np.random.Generator, name: str, n_ports: int, snr_db: float) -> Drawn:
     (A, n_active, same), array = PILOTS[name], half_wavelength(n_ports)
-    rng, errors = np.random.default_rng(0), np.zeros(2)
+    angles = rng.uniform(30, 150, (1 if same else n_active, 2)) * np.ones((n_active, 1))
+    gains = np.exp(2j * np.pi * rng.random(angles.shape)) * [1, 0.7]
+    X = np.zeros((A.shape[1], n_ports), complex)
+    X[rng.permutation(len(X))[:n_active]] = array.channels(np.deg2rad(angles), gains)
+    noise_var = np.mean(np.abs(A @ X) ** 2) / 10 ** (snr_db / 10)
+    return A @ X + np.sqrt(noise_var) * complex_normal(rng, len(A), n_ports), A, X, array, noise_var
+
+
+def cost_of_not_telling(name: str, n_ports: int, snr_db: float) -> float:
+    (A, n_active, _), rng, errors = PILOTS[name], np.random.default_rng(0), np.zeros(2)
     for _ in range(min(ROWS // n_active, ROWS // 8 if len(A) > 1 else ROWS)):
-        angles = rng.uniform(30, 150, (1 if same else n_active, 2)) * np.ones((n_active, 1))
-        gains = np.exp(2j * np.pi * rng.random(angles.shape)) * [1, 0.7]
-        X = np.zeros((A.shape[1], n_ports), complex)
-        X[rng.permutation(len(X))[:n_active]] = array.channels(np.deg2rad(angles), gains)
-        noise_var = np.mean(np.abs(A @ X) ** 2) / 10 ** (snr_db / 10)
-        Y = A @ X + np.sqrt(noise_var) * complex_normal(rng, len(A), n_ports)
+        Y, A, X, array, noise_var = few_pilots_scene(rng, name, n_ports, snr_db)
         for i, told in enumerate((noise_var, None)):
             found = gs.estimate(Y, A, array, noise_var=told).channels
             errors[i] += np.linalg.norm(found - X) ** 2 / noise_var
@@ -71,14 +76,19 @@ def unknown_noise() -> str:
     )
 
 
+def alike_scene(rng: np.random.Generator, n_ports: int, own: float, snr_db: float) -> Drawn:
+    A, X = make_pilots(rng, 100, 1000), np.zeros((1000, n_ports), complex)
+    X[:50] = complex_normal(rng, 50, 1) * complex_normal(rng, n_ports)
+    X[:50] += own * complex_normal(rng, 50, n_ports)
+    noise_var = noise_variance(snr_db, np.linalg.norm(X) ** 2 / 50, 100, n_ports)
+    Y = A @ X + np.sqrt(noise_var) * complex_normal(rng, 100, n_ports)
+    return Y, A, X, half_wavelength(n_ports), noise_var
+
+
 def alike(n_ports: int, own: float, snr_db: float, trials: int = 6) -> float:
-    rng, array, errors = np.random.default_rng(0), half_wavelength(n_ports), np.zeros(2)
+    rng, errors = np.random.default_rng(0), np.zeros(2)
     for _ in range(trials):
-        A, X = make_pilots(rng, 100, 1000), np.zeros((1000, n_ports), complex)
-        X[:50] = complex_normal(rng, 50, 1) * complex_normal(rng, n_ports)
-        X[:50] += own * complex_normal(rng, 50, n_ports)
-        noise_var = noise_variance(snr_db, np.linalg.norm(X) ** 2 / 50, 100, n_ports)
-        Y = A @ X + np.sqrt(noise_var) * complex_normal(rng, 100, n_ports)
+        Y, A, X, array, _ = alike_scene(rng, n_ports, own, snr_db)
         oracle = oracle_least_squares(Y, A[:, :50], array) - X[:50]
         errors += [np.linalg.norm(e) ** 2 for e in (gs.estimate(Y, A, array).channels - X, oracle)]
     return db(errors[0] / errors[1])

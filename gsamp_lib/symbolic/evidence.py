@@ -8,7 +8,7 @@ from gsamp_lib.estimators.gridless.denoiser.fits import make_fits
 from gsamp_lib.estimators.gridless.denoiser.sweep import sweep
 from gsamp_lib.estimators.gridless.linear.step import LinearStep
 from gsamp_lib.estimators.gridless.model.geometry import make_geometry
-from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior, Cavity
 from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling
@@ -30,13 +30,13 @@ def first_view(
 ) -> tuple[complex, float]:
     """User 0's noisy entry and its variance, at one port, given every user's message."""
     beliefs = Beliefs.empty(pilots.shape[1], 1, 0)
-    beliefs.sent[:, 0], beliefs.sent_var[:] = means, variances
+    beliefs.extrinsic[:, 0], beliefs.extrinsic_var[:] = means, variances
     linear = LinearStep(y[:, None], pilots, noise_var)
     linear.background = 0.0
     linear.update(beliefs, calibrate=False)
-    view, _ = linear.view(beliefs, np.arange(1))
-    matched = np.vdot(view.pilots[0], view.residual[0]) / view.precision[0]
-    return complex(means[0] + matched), float(view.noise[0])
+    cavity, _ = linear.cavity(beliefs, np.arange(1))
+    matched = np.vdot(cavity.pilots[0], cavity.residual[0]) / cavity.precision[0]
+    return complex(means[0] + matched), float(cavity.var[0])
 
 
 def denoise(
@@ -57,7 +57,7 @@ def denoise(
         Beliefs.empty(1, row.size, limit),
     )
     users, one = np.arange(1), np.ones(1)
-    view = View(users, np.ones((1, 1), complex), row.astype(complex)[:, None], one, one)
+    cavity = Cavity(users, np.ones((1, 1), complex), row.astype(complex)[:, None], one, one)
     prior = Prior(weights, float(log_odds), 0.0, 0.0)
-    sweep(geometry, make_fits(geometry, limit), view, beliefs, prior, users, 1.0)
+    sweep(geometry, make_fits(geometry, limit), cavity, beliefs, prior, users, 1.0)
     return beliefs

@@ -5,7 +5,7 @@ evidence is in nats. The values were set on the accuracy benchmark.
 """
 
 # The model: evidence.py
-FAINTEST_SPAN = 100.0  # a power's prior spans at least this ratio, however weak the row
+LEAST_SPAN = 100.0  # a power's prior spans at least this ratio, however weak the row
 SCALE_SHARE = 0.5  # of that span that a power pays for, since its own prior is broad as well
 FIRST_TILT, TILT_SPREAD = 0.5, 0.2  # the prior mean and deviation of the tilt towards strong paths
 TILT_YIELDED = 0.6  # the share of the tilt that is dropped when many users teach the path count
@@ -17,10 +17,10 @@ NEGLIGIBLE_NATS = 15.0  # a fit this far below the best has no weight
 PATH_DECAY = 0.75  # before any user is found, each further path is this much less likely
 PRIOR_USERS = 5.0  # the weight of that guess, in users
 UNSEEN_USERS = 0.005  # how many users are expected of a kind of which none has been found
-UNVOUCHED_USERS = 2.0  # left out of the count, so that false alarms cannot vouch for themselves
+UNCONFIRMED_USERS = 2.0  # left out of the count, so that false alarms cannot vouch for themselves
 MAX_ACTIVITY = 0.9  # the prior never takes a user for granted
 SURE = 0.9  # a user this likely to be active teaches the prior
-FAINT_SHARE = 0.1  # a channel with this share of the weak users' energy is of an unseen kind
+WEAK_SHARE = 0.1  # a channel with this share of the weak users' energy is of an unseen kind
 
 # The scan: geometry.py
 OVERSAMPLING = (4, 2.5, 2)  # scan points per beamwidth, with one frequency, two, and more
@@ -57,17 +57,17 @@ RELAPSE_NATS = 1.0  # settling this much per sample worse than an earlier round 
 
 # The linear step: linear.py
 FIRST_NOISE = 0.01  # of the power of Y, when the noise is learned from below
-CALM = 1.25  # `caution` up to this is within the scatter of white noise
+CALM = 1.25  # `inflation` up to this is within the scatter of white noise
 FALLING, STALLED = 3.0, 0.1  # squared change in X over its estimated squared error
 NOISE_DROP = 1e-3  # while the error is falling, the noise is sought from this far below
 LEAST_NOISE_SHARE = 0.1  # of the floor, the rest being unlisted users; short pilots need it
 CALIBRATIONS, CALIBRATED = 3, 0.03  # tries at the floor, and the relative change that ends them
-RELISTED = 0.1  # the change in the number listed at which a glance whitens every pilot anew
+RELISTED = 0.1  # the change in the number listed at which a matched_filter whitens every pilot anew
 DYNAMIC_RANGE = 1e-10  # the least variance in a covariance, over its largest
 
 # Who is examined: shortlist.py
 FEWEST_EXAMINED = 50  # beyond those listed, unless there are fewer pilot symbols
-PATH_COST_NATS = 2.0  # roughly what a faint path pays, beyond the choice of its angle
+PATH_COST_NATS = 2.0  # roughly what a weak path pays, beyond the choice of its angle
 
 # Data that fill few directions: start.py
 FEW_DIRECTIONS = 5.0  # fewer effective spatial directions than this call for the safer start

@@ -53,7 +53,7 @@ class PortErrors:
 
     def updated(self, geometry: Geometry, found: Beliefs) -> "PortErrors":
         """After one step."""
-        if not found.counts.any():
+        if not found.order.any():
             return self
         information, score = self._normal_equations(geometry, found)
         n_ports, n_axes = self.moves.shape
@@ -90,10 +90,10 @@ class PortErrors:
         paths = found.gains[..., None] * waves(geometry, found.frequencies)
         fitted = paths.sum(axis=1)
         sizes = np.repeat(np.maximum(abs(self.gains), _RIDGE), geometry.n_tones)
-        parts = [found.rows - fitted, fitted * (1 / sizes), 1j * fitted]
+        parts = [found.cavity_mean - fitted, fitted * (1 / sizes), 1j * fitted]
         for axis in range(n_axes * self.may_move):
             parts.append(-2j * np.pi * np.sum(found.frequencies[..., axis, None] * paths, axis=1))
-        weights = np.sqrt(2 / (found.noise * found.level))[:, None, None]
+        weights = np.sqrt(2 / (found.cavity_var * found.level))[:, None, None]
         real = (weights * np.stack(parts, axis=1).view(float)).reshape(
             len(paths), len(parts), n_ports, -1
         )

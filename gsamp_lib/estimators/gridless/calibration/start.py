@@ -31,7 +31,7 @@ NO_REFERENCE = (
 def first_guess(ideal: PortErrors, geometry: Geometry, found: Beliefs) -> PortErrors | None:
     """Gains under which the users look far more like plane waves, if there are any."""
     slopes, n_axes, n_ports = geometry.port_slopes, ideal.moves.shape[1], ideal.gains.size
-    rows = found.rows
+    rows = found.cavity_mean
     if geometry.n_tones > 1:  # each user at its strongest delay
         vectors, values, _ = np.linalg.svd(
             rows.reshape(len(rows), n_ports, -1), full_matrices=False

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import (
-    FAINTEST_SPAN,
+    LEAST_SPAN,
     FEWEST_FREE,
     LEVEL_SETTLED,
     LEVEL_STEPS,
@@ -27,7 +27,7 @@ def _choices(geometry: Geometry, fits: Fits, slot: int, count: int, tilt: float)
     A path lies some nats below the whole row, and that depth has an exponential prior.
     """
     energy = fits.misfit[0] + 1
-    deepest = math.log(energy + FAINTEST_SPAN)
+    deepest = math.log(energy + LEAST_SPAN)
     span = -math.expm1(-tilt * deepest) / tilt if abs(tilt) > 1e-9 else deepest
     total = count * math.log(SCALE_SHARE * span)
     for i in range(count):
@@ -98,7 +98,7 @@ def weigh(geometry: Geometry, fits: Fits, slot: int, count: int, prior: Prior) -
     """The log evidence of `slot`, by Laplace's method, without and with diffuse energy."""
     misfit = fits.misfit[slot]
     choices = _choices(geometry, fits, slot, count, prior.tilt)
-    span = SCALE_SHARE * math.log(fits.misfit[0] + FAINTEST_SPAN)
+    span = SCALE_SHARE * math.log(fits.misfit[0] + LEAST_SPAN)
     specular = -misfit - strength(geometry, fits, slot, count, 1.0) - choices
     fits.evidence[slot, 0] = specular + prior.models[count, 0] if count else -np.inf
     # The log of the level is roughly Gaussian about its estimate, and cut off below the noise.
@@ -121,7 +121,7 @@ def score(fits: Fits, slot: int) -> float:
 
 
 @inner_kernel
-def best_count(fits: Fits) -> int:
+def best_order(fits: Fits) -> int:
     """The number of paths with the most evidence."""
     best = ZERO
     for count in range(1, fits.gains.shape[1] + 1):
@@ -150,7 +150,7 @@ def _reject_by_mode(
 def average(geometry: Geometry, fits: Fits, weights: Array, rejected: Array) -> tuple[float, float]:
     """Average the models by their evidence. Returns the total log evidence and the variance."""
     size = rejected.size
-    top, norm, variance = score(fits, best_count(fits)), 0.0, 0.0
+    top, norm, variance = score(fits, best_order(fits)), 0.0, 0.0
     for count in range(len(weights)):
         for kind in range(2):
             gap = fits.evidence[count, kind] - top

@@ -19,7 +19,7 @@ from gsamp_lib.estimators.gridless.constants import (
     RESTART_SNR,
     RESTARTS,
 )
-from gsamp_lib.estimators.gridless.denoiser.evidence import best_count, score, weigh
+from gsamp_lib.estimators.gridless.denoiser.evidence import best_order, score, weigh
 from gsamp_lib.estimators.gridless.denoiser.fits import ZERO, Fits, copy_fit, power_of, scratch_slot
 from gsamp_lib.estimators.gridless.denoiser.fitting import evaluate, refine
 from gsamp_lib.estimators.gridless.model.geometry import Geometry
@@ -96,8 +96,8 @@ def _add_path(
     fits.gains[scratch, count] = gain * max(
         1 - geometry.occam / (power_of(gain) + 1e-9), LEAST_SHRINKAGE
     )
-    faint = power_of(gain) < math.log(cells) + NOISE_PEAK
-    return _offer(geometry, fits, row, count + 1, ZERO if faint else _MAX_STEPS, prior)
+    weak = power_of(gain) < math.log(cells) + NOISE_PEAK
+    return _offer(geometry, fits, row, count + 1, ZERO if weak else _MAX_STEPS, prior)
 
 
 @inner_kernel
@@ -173,7 +173,7 @@ def search(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Prior)
         return
     # Sidelobes of several paths can add up to the highest peak: try the runners-up too.
     for attempt in range(RESTARTS):
-        best = best_count(fits)
+        best = best_order(fits)
         if fits.misfit[0] < RESTART_SNR * row.size or (
             best < RESTART_PATHS and not _unexplained(geometry, fits, best)
         ):
@@ -182,5 +182,5 @@ def search(geometry: Geometry, fits: Fits, row: Array, count: int, prior: Prior)
         for depth in range(min(RESTART_PATHS, limit)):
             rank = attempt // 2 + 1 if depth == attempt % 2 else 0
             _add_path(geometry, fits, row, depth, rank, prior)
-        if best_count(fits) != best:
-            _climb(geometry, fits, row, best_count(fits), prior)
+        if best_order(fits) != best:
+            _climb(geometry, fits, row, best_order(fits), prior)

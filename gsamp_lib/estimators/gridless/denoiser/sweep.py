@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import CANCELLED, SURE
-from gsamp_lib.estimators.gridless.denoiser.evidence import average, best_count
+from gsamp_lib.estimators.gridless.denoiser.evidence import average, best_order
 from gsamp_lib.estimators.gridless.denoiser.fits import Fits, power_of, scratch_slot
 from gsamp_lib.estimators.gridless.denoiser.search import search
 from gsamp_lib.estimators.gridless.model.geometry import Geometry
-from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior, Cavity
 from gsamp_lib.estimators.jit import inner_kernel, kernel
 from gsamp_lib.model.checks import Array
 
@@ -29,30 +29,32 @@ def _match(pilot: Array, residual: Array, port: int) -> complex:
 def sweep(
     geometry: Geometry,
     fits: Fits,
-    view: View,
+    cavity: Cavity,
     belief: Beliefs,
     prior: Prior,
     order: Array,
     damping: float,
 ) -> Array:
-    """Denoise the rows of `view` one after another, updating `belief` and the residual in place.
+    """Denoise the rows of `cavity` one after another, updating `belief` and the residual in place.
 
     Each user sees what the users before it have left, so a strong user's interference is gone
     before an idle one can mistake it for a path. Returns how often each model was chosen, in the
     layout of ``prior.models``.
     """
-    size, residual = view.residual.shape[0], view.residual
+    size, residual = cavity.residual.shape[0], cavity.residual
     scratch = scratch_slot(fits)
     row, rejected = np.empty(size, np.complex128), np.empty(size, np.complex128)
     weights, tally = np.empty_like(prior.models), np.zeros_like(prior.models)
     for k in order:
-        user, pilot, scale = view.users[k], view.pilots[k], math.sqrt(view.noise[k])
+        user, pilot, scale = cavity.users[k], cavity.pilots[k], math.sqrt(cavity.var[k])
         total = 0.0
         for n in range(size):
-            seen = belief.sent[user, n] + _match(pilot, residual, n) * (1 / view.precision[k])
+            seen = belief.extrinsic[user, n] + _match(pilot, residual, n) * (
+                1 / cavity.precision[k]
+            )
             row[n] = seen * (1 / scale)
             total += power_of(row[n])
-        count = belief.counts[user] if belief.evidence[user] > 0 else 0
+        count = belief.order[user] if belief.evidence[user] > 0 else 0
         for i in range(count):
             for d in range(len(geometry.slopes)):
                 fits.frequencies[scratch, i, d] = belief.frequencies[user, i, d]
@@ -63,24 +65,24 @@ def sweep(
         power = 0.0
         for n in range(size):
             power += power_of(row[n] - rejected[n])
-        faint = power * view.noise[k] < prior.faint_energy
-        log_odds = evidence + total + (prior.faint_log_odds if faint else prior.log_odds)
+        weak = power * cavity.var[k] < prior.weak_energy
+        log_odds = evidence + total + (prior.weak_log_odds if weak else prior.log_odds)
         active = 1 / (1 + math.exp(-max(log_odds, -200.0)))
         belief.evidence[user], belief.activity[user] = evidence + total, active
-        belief.var[user] = active * (variance + (1 - active) * power / size) * view.noise[k]
-        belief.noise[user] = view.noise[k]
+        belief.var[user] = active * (variance + (1 - active) * power / size) * cavity.var[k]
+        belief.cavity_var[user] = cavity.var[k]
         for n in range(size):
             mean = active * (row[n] - rejected[n])
             belief.mean[user, n] = mean * scale
-            belief.pull[user, n] = (row[n] - mean) * (1 / scale)
-            if active > CANCELLED or belief.sent_var[user] > 0:
-                message = belief.mean[user, n] - belief.sent_var[user] * belief.pull[user, n]
-                step = damping * (message - belief.sent[user, n])
+            belief.score[user, n] = (row[n] - mean) * (1 / scale)
+            if active > CANCELLED or belief.extrinsic_var[user] > 0:
+                message = belief.mean[user, n] - belief.extrinsic_var[user] * belief.score[user, n]
+                step = damping * (message - belief.extrinsic[user, n])
                 for i in range(pilot.size):
                     residual[n, i] -= pilot[i] * step
 
-        best = best_count(fits)
-        belief.counts[user] = best
+        best = best_order(fits)
+        belief.order[user] = best
         for i in range(best):
             for d in range(len(geometry.slopes)):
                 belief.frequencies[user, i, d] = fits.frequencies[best, i, d]

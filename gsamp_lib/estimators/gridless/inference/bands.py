@@ -52,18 +52,22 @@ def fit_shared(
     received = energy(data.T) @ bands / (G * sizes)
     signals = received * G / (K * shares @ powers)
     noise = max(received.min() / 2, NOISE_FLOOR) if noise_var is None else noise_var
-    sent = mean = np.zeros((K, values.size), complex)
-    sent_var = received * G / K
+    extrinsic = mean = np.zeros((K, values.size), complex)
+    extrinsic_var = received * G / K
     for _ in range(SHARED_STEPS):
         # The linear step, with the messages' variance read from the residual.
-        residual = data - forward @ sent
+        residual = data - forward @ extrinsic
         seen = np.abs(residual) ** 2 @ bands / sizes
-        trust = squares / (squares * sent_var + noise) ** 2
-        sent_var = np.maximum(np.sum(trust * (seen - noise), 0) / np.sum(trust * squares, 0), 0)
-        weights = 1 / (squares * sent_var + noise)
+        trust = squares / (squares * extrinsic_var + noise) ** 2
+        extrinsic_var = np.maximum(
+            np.sum(trust * (seen - noise), 0) / np.sum(trust * squares, 0), 0
+        )
+        weights = 1 / (squares * extrinsic_var + noise)
         weights /= np.sum(squares * weights, axis=0) / K
-        rows = sent + backward @ (residual * (weights @ bands.T))
-        taus = np.maximum(np.sum(squares * weights**2 * seen, axis=0) / K - sent_var, NOISE_FLOOR)
+        rows = extrinsic + backward @ (residual * (weights @ bands.T))
+        taus = np.maximum(
+            np.sum(squares * weights**2 * seen, axis=0) / K - extrinsic_var, NOISE_FLOOR
+        )
         taus = np.maximum(taus, noise / 2)
 
         # The denoiser: each power is a Wiener filter on each band.
@@ -83,7 +87,9 @@ def fit_shared(
             break
 
         divergence = bands @ np.minimum(taken.mean(axis=0) / sizes, MAX_DIVERGENCE * G / K)
-        sent = sent + SHARED_STEP * ((mean - divergence * rows) / (1 - divergence) - sent)
+        extrinsic = extrinsic + SHARED_STEP * (
+            (mean - divergence * rows) / (1 - divergence) - extrinsic
+        )
         scaled = chances / powers
         moments = (scaled @ (1 - cuts) ** 2) * energies / sizes + (scaled @ (1 - cuts)) * taus
         signals = np.maximum(moments.sum(axis=0) / (chances.sum() + 1e-300), START_RANGE * noise)
@@ -95,7 +101,7 @@ def fit_shared(
     unknowns = taken.sum(axis=1)
     used = float(np.minimum(taken.sum(axis=0), sizes).sum())
     unknowns *= 1 + used * (N - used) / (unknowns.sum() + 1e-300)  # the directions came from Y too
-    beliefs.mean[:], beliefs.noise[:] = mean @ directions, noise
+    beliefs.mean[:], beliefs.cavity_var[:] = mean @ directions, noise
     beliefs.var[:], beliefs.evidence[:] = noise * unknowns / N, total - np.log(shares.sum())
     beliefs.activity[:] = np.minimum(chances.sum(axis=1), 1)
     return float(noise), bool(settled)

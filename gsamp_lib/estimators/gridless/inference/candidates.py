@@ -85,7 +85,7 @@ class Attempts:
         """With subcarriers, port errors pass for many paths, so they are first sought with few."""
         if calibrate and model.stated.n_tones > 1 and self.max_paths > SCOUT_PATHS:
             scout = replace(self, max_paths=SCOUT_PATHS)._run(model, noise_var)
-            if scout.beliefs.counts.max() < SCOUT_PATHS:
+            if scout.beliefs.order.max() < SCOUT_PATHS:
                 return scout
             model = proposal.model if (proposal := try_port_errors(scout)) else model
         return self._run(model, noise_var)
@@ -97,7 +97,7 @@ class Attempts:
         """A run with the proposed model, from the users that it was tried on."""
         beliefs, linear = proposal.beliefs, LinearStep(self.Y, self.pilots, noise_var)
         linear.noise_var, linear.background = last.noise_var, 0.0
-        beliefs.sent[:], beliefs.sent_var[:] = 0, 0
+        beliefs.extrinsic[:], beliefs.extrinsic_var[:] = 0, 0
         send(beliefs, np.flatnonzero(beliefs.activity > 0.5), 1.0, 1.0)
         rounds = replace(
             self.rounds, tol=self.rounds.tol * (CREEP if proposal.model.spectrum else 1)
@@ -110,7 +110,7 @@ class Attempts:
         shared = Outcome(model, alike, *fit_shared(self.Y, self.pilots, noise_var, alike))
         linear = LinearStep(self.Y, self.pilots, noise_var)
         linear.noise_var, linear.background = shared.noise_var, 0.0
-        beliefs.sent_var[:] = (alike.activity > 0.5) * energy(alike.mean) / self.Y.shape[1]
+        beliefs.extrinsic_var[:] = (alike.activity > 0.5) * energy(alike.mean) / self.Y.shape[1]
         return shared, self.rounds.run(model, linear, beliefs)
 
     def _is_beaten(self, outcome: Outcome, shared: Outcome | None) -> bool:

@@ -22,7 +22,7 @@ from gsamp_lib.estimators.gridless.constants import (
     NOISE_SETTLED,
     SATURATED,
     UNSEEN_USERS,
-    UNVOUCHED_USERS,
+    UNCONFIRMED_USERS,
 )
 from gsamp_lib.estimators.gridless.inference.rounds import Outcome
 from gsamp_lib.estimators.gridless.model.prior import declared_activity
@@ -57,7 +57,7 @@ def from_above(
     found = beliefs.of(users).trimmed()
     rows = found.specular(geometry)
     ceiling = min(_flat_part(Y), HEADROOM * _outside(Y, pilots[:, beliefs.activity > 0.5]))
-    left = _left(Y - pilots[:, users] @ rows, geometry.occam * found.counts.sum())
+    left = _left(Y - pilots[:, users] @ rows, geometry.occam * found.order.sum())
     noise_var = min(HIDDEN_PATHS * left, ceiling)
     for _ in range(NOISE_RUNS):
         beliefs, told = run(noise_var, DIFFUSE_CHARGE * n_ports).beliefs, noise_var
@@ -85,7 +85,7 @@ def is_unsure(outcome: Outcome, length: int) -> bool:
 def _doubt_the_few(outcome: Outcome, Y: Array) -> None:
     """Nobody at all would mean more noise. One or two users must beat that account as well."""
     beliefs, ratio = outcome.beliefs, max(_left(Y, 0) / outcome.noise_var, 1)
-    if np.sum(beliefs.activity > 0.5) <= UNVOUCHED_USERS:
+    if np.sum(beliefs.activity > 0.5) <= UNCONFIRMED_USERS:
         support = beliefs.evidence.clip(0).sum() - Y.size * (ratio - 1 - np.log(ratio))
         np.minimum(beliefs.activity, expit(support + logit(UNSEEN_USERS)), out=beliefs.activity)
 
@@ -95,10 +95,8 @@ def _firm_unknowns(beliefs: Beliefs, occam: float) -> float:
 
     Counting those would raise the noise, which would put more paths in doubt.
     """
-    spent = np.minimum(beliefs.var / beliefs.noise, 1) * beliefs.mean.shape[1]
-    return float(
-        np.where(beliefs.level > 1, spent, np.minimum(spent, occam * beliefs.counts)).sum()
-    )
+    spent = np.minimum(beliefs.var / beliefs.cavity_var, 1) * beliefs.mean.shape[1]
+    return float(np.where(beliefs.level > 1, spent, np.minimum(spent, occam * beliefs.order)).sum())
 
 
 def _outside(Y: Array, pilots: Array) -> float:

@@ -66,39 +66,39 @@ class Rounds:
         fits = make_fits(model.geometry, limit)
         prior = prior or learn_prior(beliefs, np.zeros((limit + 1, 2)), min(G, K) / 2)
         changes: list[float] = []
-        best, least_surprise = Outcome(model, beliefs, linear.noise_var, False), np.inf
+        best, least_deviance = Outcome(model, beliefs, linear.noise_var, False), np.inf
         step, scanned_at = 1.0, np.inf
         linear.update(beliefs, calibrate=False)
         linear.beware_of_waves(model.geometry)
         while len(changes) < self.max_iter:
-            users, level = np.flatnonzero(beliefs.sent_var), linear.level * linear.caution
+            users, level = np.flatnonzero(beliefs.extrinsic_var), linear.level * linear.inflation
             due = (len(changes) + 1) % RESCAN_EVERY == 0 and changes[-1] > UNSETTLED * self.tol
             if level < scanned_at / RESCAN or due or users.size == 0:
                 users, scanned_at = shortlist(linear, model.geometry, beliefs), level
-            view, strength = linear.view(beliefs, users)
+            cavity, strength = linear.cavity(beliefs, users)
             before = beliefs.mean[users]
             order = np.argsort(-strength.astype(np.float32), kind="stable")
             charged = prior._replace(models=prior.models - [0, diffuse_charge])
-            tally = sweep(model.geometry, fits, view, beliefs, charged, order, step)
+            tally = sweep(model.geometry, fits, cavity, beliefs, charged, order, step)
             error = N * beliefs.var.sum() + linear.noise_var
             changes.append(float(energy(beliefs.mean[users] - before).sum() / error))
             self.report(beliefs.mean, changes[-1], linear.noise_var)
             log_odds, prior = prior.log_odds, learn_prior(beliefs, tally)
-            steady = linear.caution <= CALM and prior.log_odds > log_odds - 1
+            steady = linear.inflation <= CALM and prior.log_odds > log_odds - 1
             if changes[-1] <= self.tol and len(changes) > 1 and steady:
-                relapsed = linear.surprise >= least_surprise + RELAPSE_NATS
+                relapsed = linear.deviance >= least_deviance + RELAPSE_NATS
                 return best if relapsed else Outcome(model, beliefs, linear.noise_var, True)
 
             send(beliefs, users, crowding, step)
-            surprise = linear.surprise
+            deviance = linear.deviance
             linear.prepare(beliefs, changes[-1])
             linear.update(beliefs, calibrate=True)
             linear.beware_of_waves(model.geometry)
-            if linear.surprise < least_surprise:
+            if linear.deviance < least_deviance:
                 best = Outcome(model, beliefs.snapshot(), linear.noise_var, False)
-                least_surprise = linear.surprise
+                least_deviance = linear.deviance
             slow = len(changes) > 2 and changes[-1] > SLOW * changes[-2]
-            if slow and linear.surprise > surprise - STEADY_NATS:
+            if slow and linear.deviance > deviance - STEADY_NATS:
                 step = max(SLOWER * step, LEAST_STEP)
             model = model.relearned(beliefs)
         return replace(best, cut_short=True)
@@ -110,13 +110,13 @@ def send(beliefs: Beliefs, users: Array, crowding: float, step: float) -> None:
     The divergence is the share of its input that the denoiser kept. It is counted over the spatial
     directions in use, which are 1 / `crowding` of all.
     """
-    noise = beliefs.noise[users]
+    noise = beliefs.cavity_var[users]
     divergence = np.minimum(crowding * beliefs.var[users] / noise, MAX_DIVERGENCE)
     var = noise * divergence / (1 - divergence)
-    damped = beliefs.sent_var[users] + step * (var - beliefs.sent_var[users])
+    damped = beliefs.extrinsic_var[users] + step * (var - beliefs.extrinsic_var[users])
     listed = damped > min(LISTED, LISTED_UNKNOWNS / beliefs.mean.shape[1]) * noise
-    beliefs.sent_var[users] = np.where(listed, damped, 0)
-    beliefs.sent[users[~listed]] = 0
+    beliefs.extrinsic_var[users] = np.where(listed, damped, 0)
+    beliefs.extrinsic[users[~listed]] = 0
     users = users[listed]
-    mean = beliefs.mean[users] - var[listed, None] * beliefs.pull[users]
-    beliefs.sent[users] += step * (mean - beliefs.sent[users])
+    mean = beliefs.mean[users] - var[listed, None] * beliefs.score[users]
+    beliefs.extrinsic[users] += step * (mean - beliefs.extrinsic[users])

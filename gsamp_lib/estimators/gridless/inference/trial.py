@@ -29,7 +29,7 @@ from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
 from gsamp_lib.estimators.gridless.model.parts import Model
 from gsamp_lib.estimators.gridless.model.prior import learn_prior
 from gsamp_lib.estimators.gridless.model.scattering import Spectrum
-from gsamp_lib.estimators.gridless.state import Beliefs, Prior, View
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior, Cavity
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 
@@ -50,16 +50,16 @@ def try_port_errors(outcome: Outcome) -> Proposal | None:
     if users.size < FEWEST_SOURCES or geometry.response.size <= len(geometry.port_slopes) + 1:
         return None
     ideal = PortErrors.ideal(geometry, model.n_axes)
-    spent = np.median(found.var / found.noise) * geometry.n_tones
+    spent = np.median(found.var / found.cavity_var) * geometry.n_tones
     guess = (
         first_guess(ideal, geometry, found) if spent > BUSY or np.median(found.level) > 1 else None
     )
-    if not guess and found.counts.any() and ideal.suspicion(geometry, found) > SUSPECT_SIGMAS:
+    if not guess and found.order.any() and ideal.suspicion(geometry, found) > SUSPECT_SIGMAS:
         guess = ideal.updated(geometry, found)
     if not guess or not (proposal := _contest(outcome, users, replace(model, ports=guess))):
         return None
     # Port errors could turn any one channel into a plane wave, so the users must differ.
-    found = proposal.beliefs.of(users[proposal.beliefs.counts[users] > 0]).trimmed()
+    found = proposal.beliefs.of(users[proposal.beliefs.order[users] > 0]).trimmed()
     if len(found.gains) < FEWEST_SOURCES:
         return None
     rows = found.specular(proposal.model.geometry)
@@ -84,9 +84,9 @@ def denoise_alone(
     """`sweep`, on `rows` as they are. It overwrites the users' messages."""
     # With no pilots and no residual, a user sees its own message and nothing else.
     nothing = np.zeros((users.size, 1), complex), np.zeros((rows.shape[1], 1), complex)
-    view = View(users, *nothing, np.ones(users.size), beliefs.noise[users])
-    beliefs.sent[users], fits = rows, make_fits(geometry, beliefs.gains.shape[1])
-    return sweep(geometry, fits, view, beliefs, prior, np.arange(users.size), 1.0)
+    cavity = Cavity(users, *nothing, np.ones(users.size), beliefs.cavity_var[users])
+    beliefs.extrinsic[users], fits = rows, make_fits(geometry, beliefs.gains.shape[1])
+    return sweep(geometry, fits, cavity, beliefs, prior, np.arange(users.size), 1.0)
 
 
 def _sure(outcome: Outcome) -> tuple[Array, Beliefs]:
@@ -100,7 +100,7 @@ def _contest(outcome: Outcome, users: Array, model: Model) -> Proposal | None:
     """Fit the rows of `users` afresh while `model` learns from them."""
     beliefs = Beliefs(*(values.copy() for values in outcome.beliefs))
     to_beat = beliefs.evidence[users].sum() - outcome.model.cost + TRIAL_MARGIN
-    rows, beliefs.counts[:] = beliefs.of(users).rows, 0
+    rows, beliefs.order[:] = beliefs.of(users).cavity_mean, 0
     tally, evidence = np.zeros((beliefs.gains.shape[1] + 1, 2)), -np.inf
     if model.spectrum is not None:  # weak paths and scattering look alike; paths must earn a place
         tally[0, 1] = users.size

@@ -18,12 +18,12 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
     Everyone else is marked idle in `beliefs`.
     """
     G, K = linear.pilots.shape
-    listed = beliefs.sent_var > 0
+    listed = beliefs.extrinsic_var > 0
     known = int(listed.sum())
     count = known + min(max(G - known, known, FEWEST_EXAMINED), G)
     if count >= K:
         return np.arange(K)
-    rows, n_ports = linear.glance(known), linear.Y.shape[1]
+    rows, n_ports = linear.matched_filter(known), linear.Y.shape[1]
     peak = np.concatenate([part.max(axis=0) for part in spectra(geometry, rows)]) ** 2
     cells = np.maximum(geometry.cells, 1).prod()
     level = np.maximum(energy(rows) / n_ports, 1)
@@ -33,7 +33,7 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
     promise[listed] = np.inf
     order = np.argsort(-promise, kind="stable")
     users, rest = np.split(order, [count])
-    for values in (beliefs.activity, beliefs.mean, beliefs.var, beliefs.counts):
+    for values in (beliefs.activity, beliefs.mean, beliefs.var, beliefs.order):
         values[rest] = 0
     beliefs.evidence[rest] = _PASSED_OVER - np.arange(rest.size)
     return np.sort(users)

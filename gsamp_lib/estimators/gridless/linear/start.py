@@ -64,7 +64,7 @@ def prepare_start(linear: LinearStep, beliefs: Beliefs) -> float:
         if np.max(np.abs(growth[kept] - 1) * weight, initial=0) < START_SETTLED:
             break
     power = energy(variances[:, None] * (whitened.conj() @ (factor @ Y))) / N
-    beliefs.sent_var[users[weight > 0.5]] = power[weight > 0.5]
+    beliefs.extrinsic_var[users[weight > 0.5]] = power[weight > 0.5]
     linear.background = power[weight <= 0.5].sum() / G
     crowded = K > G and np.sum(weight > 0.5) > max(CROWDED * signal.sum(), FEWEST_CROWDED)
     return float(N / signal.sum()) if crowded else 1.0

@@ -16,7 +16,7 @@ from gsamp_lib.estimators.gridless.constants import (
     STALLED,
 )
 from gsamp_lib.estimators.gridless.model.geometry import Geometry, spectra
-from gsamp_lib.estimators.gridless.state import Beliefs, View
+from gsamp_lib.estimators.gridless.state import Beliefs, Cavity
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
 
@@ -66,11 +66,11 @@ class LinearStep:
         residual has unit variance, which keeps τ honest while users are still missing.
     level : float
         The harmonic mean of the covariance's eigenvalues: about the τ of an idle user.
-    caution : float
+    inflation : float
         How far the residual's strongest spatial direction exceeds what white noise would give. τ is
         raised by it. Otherwise every user would fit a path there, and more than G such paths hide
         an error that the data can never reveal.
-    surprise : float
+    deviance : float
         The negative log-likelihood per sample of Y under the current messages.
     """
 
@@ -84,15 +84,15 @@ class LinearStep:
         self.background = max(1 - self.noise_var, FIRST_NOISE * self.noise_var)
         self.share = pilots.shape[0] / pilots.shape[1]  # one user's variance per unit of background
         self.colour = blas.zherk(self.share, self.pilots, lower=1)
-        self.level = self.surprise = self.max_caution = np.inf
-        self.caution = 1.0
-        self._precisions, self._glanced_at = np.ones(pilots.shape[1], np.float32), 0
+        self.level = self.deviance = self.max_inflation = np.inf
+        self.inflation = 1.0
+        self._precisions, self._whitened_at = np.ones(pilots.shape[1], np.float32), 0
 
     def update(self, beliefs: Beliefs, calibrate: bool) -> None:
         """Take in the users' messages."""
-        listed = np.flatnonzero(beliefs.sent_var)
-        pilots, variances = self.pilots[:, listed], beliefs.sent_var[listed]
-        residual = self.Y - pilots @ beliefs.sent[listed]
+        listed = np.flatnonzero(beliefs.extrinsic_var)
+        pilots, variances = self.pilots[:, listed], beliefs.extrinsic_var[listed]
+        residual = self.Y - pilots @ beliefs.extrinsic[listed]
         for attempts_left in range(CALIBRATIONS if calibrate else 0, -1, -1):
             covariance = weighted_gram(pilots, np.maximum(variances - self._idle_var, 0))
             covariance += self.background * self.colour
@@ -107,12 +107,12 @@ class LinearStep:
         if calibrate:
             edge = (np.sqrt(self.Y.shape[0]) + np.sqrt(self.Y.shape[1])) ** 2  # of white noise
             strongest = np.linalg.eigvalsh(small_gram(self.residual))[-1]
-            self.caution = max(min(strongest / edge, self.max_caution), 1.0)
+            self.inflation = max(min(strongest / edge, self.max_inflation), 1.0)
         log_variance = -2 * np.log(self.factor.diagonal().real).mean()
-        self.surprise = log_variance + energy(self.residual).sum() / self.Y.size
+        self.deviance = log_variance + energy(self.residual).sum() / self.Y.size
 
     def beware_of_waves(self, geometry: Geometry) -> None:
-        """With more samples than symbols, raise `caution` for the residual's strongest wave.
+        """With more samples than symbols, raise `inflation` for the residual's strongest wave.
 
         White noise then has strong directions too, among which that wave would not stand out.
         """
@@ -120,39 +120,41 @@ class LinearStep:
         if min(K, N) > G:
             powers = sum(np.sum(part**2, axis=1) for part in spectra(geometry, self.residual))
             edge = (np.sqrt(G) + np.sqrt(np.log(len(geometry.points)))) ** 2
-            self.caution = max(min(float(np.max(powers)) / edge, self.max_caution), self.caution)
+            self.inflation = max(
+                min(float(np.max(powers)) / edge, self.max_inflation), self.inflation
+            )
 
-    def view(self, beliefs: Beliefs, users: Array) -> tuple[View, Array]:
+    def cavity(self, beliefs: Beliefs, users: Array) -> tuple[Cavity, Array]:
         """What `users` see, and the energy of each one's row over its noise variance."""
         pilots = self.pilots[:, users]
         whitened = whiten(self.factor, pilots)
         precision = energy(whitened)
-        own = np.maximum(beliefs.sent_var[users], self._idle_var)
+        own = np.maximum(beliefs.extrinsic_var[users], self._idle_var)
         noise = np.maximum(1 / precision - own, np.maximum(self.noise_var, 1e-8 * own))
-        noise *= self.caution
-        rows = beliefs.sent[users] + (pilots.T @ self.score.conj()).conj() / precision[:, None]
-        view = View(users, whitened, np.ascontiguousarray(self.residual.T), precision, noise)
-        return view, energy(rows) / noise
+        noise *= self.inflation
+        rows = beliefs.extrinsic[users] + (pilots.T @ self.score.conj()).conj() / precision[:, None]
+        cavity = Cavity(users, whitened, np.ascontiguousarray(self.residual.T), precision, noise)
+        return cavity, energy(rows) / noise
 
-    def glance(self, n_listed: int) -> Array:
+    def matched_filter(self, n_listed: int) -> Array:
         """About what every user's row would be if it were idle, over its noise: (K, N_o).
 
         Whitening every pilot is the costly part. It gives only their relative precisions, which
         change little until the number of users listed does.
         """
-        if abs(n_listed - self._glanced_at) > RELISTED * n_listed:
+        if abs(n_listed - self._whitened_at) > RELISTED * n_listed:
             factor = (self.factor * np.sqrt(self.level)).astype(np.complex64)
             whitened = blas.ctrmm(1.0, factor, self.coarse_pilots, lower=1).T
-            self._precisions, self._glanced_at = energy(whitened) + 1e-30, n_listed
+            self._precisions, self._whitened_at = energy(whitened) + 1e-30, n_listed
         score = (self.score * np.sqrt(self.level)).astype(np.complex64)
         rows = (self.coarse_pilots.T @ score.conj()).conj()
         return rows * (1 / np.sqrt(self._precisions))[:, None]
 
     def prepare(self, beliefs: Beliefs, change: float) -> None:
         """Set where the next calibration starts, given how much the last round changed X."""
-        unlisted = beliefs.var[beliefs.sent_var == 0].sum() / len(self.Y)
+        unlisted = beliefs.var[beliefs.extrinsic_var == 0].sum() / len(self.Y)
         falling = change > FALLING
-        if falling and np.count_nonzero(beliefs.sent_var) < len(self.Y):
+        if falling and np.count_nonzero(beliefs.extrinsic_var) < len(self.Y):
             # The listed pilots leave a null space, which shows the floor at once from below.
             self.background = unlisted
             if self.learn_noise:
@@ -160,9 +162,9 @@ class LinearStep:
         else:
             self.background = unlisted if self.learn_noise else max(unlisted, self.background / 2)
         if falling:
-            self.max_caution = np.inf
-        elif change < STALLED:  # what stands out now is users that caution itself is hiding
-            self.max_caution = max(self.caution / 2, CALM)
+            self.max_inflation = np.inf
+        elif change < STALLED:  # what stands out now is users that inflation itself is hiding
+            self.max_inflation = max(self.inflation / 2, CALM)
 
     @property
     def _idle_var(self) -> float:

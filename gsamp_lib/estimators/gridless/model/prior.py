@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, gammaln, logit
 
 from gsamp_lib.estimators.gridless.constants import (
-    FAINT_SHARE,
+    WEAK_SHARE,
     FIRST_TILT,
     MAX_ACTIVITY,
     PATH_DECAY,
@@ -14,7 +14,7 @@ from gsamp_lib.estimators.gridless.constants import (
     TILT_SPREAD,
     TILT_YIELDED,
     UNSEEN_USERS,
-    UNVOUCHED_USERS,
+    UNCONFIRMED_USERS,
 )
 from gsamp_lib.estimators.gridless.state import Beliefs, Prior
 from gsamp_lib.estimators.problem import energy
@@ -26,7 +26,7 @@ _TILTS = np.arange(-0.45, 1.0, 0.1)  # the values that are weighed; 0 would need
 def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) -> Prior:
     """The next prior, from `beliefs` and the `tally` of models that the sure users chose."""
     if n_found is None:
-        n_found = max(_vouched(beliefs), min(_found(beliefs), UNVOUCHED_USERS) + 1)
+        n_found = max(_confirmed(beliefs), min(_found(beliefs), UNCONFIRMED_USERS) + 1)
     n_users, counts = beliefs.activity.size, np.arange(len(tally))
     broad = np.outer(PATH_DECAY**counts, [1.0, 1.0])
     broad[0, 0] = 1e-12  # no path and no diffuse energy is an idle user
@@ -36,13 +36,13 @@ def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) ->
     energies = energy(beliefs.mean[sure])
     found = np.sort(energies)
     # The third weakest of many, in case the weakest are false alarms.
-    faint = FAINT_SHARE * found[min(found.size // 10, 2)] if found.size else 0.0
+    weak = WEAK_SHARE * found[min(found.size // 10, 2)] if found.size else 0.0
     log_odds = logit(min((n_found + UNSEEN_USERS) / n_users, MAX_ACTIVITY))
     unseen = logit(UNSEEN_USERS / n_users)
     return Prior(
         models,
         float(log_odds),
-        float(faint),
+        float(weak),
         float(unseen),
         _likeliest_tilt(beliefs, sure, energies),
     )
@@ -52,7 +52,7 @@ def _likeliest_tilt(beliefs: Beliefs, sure: Array, energies: Array) -> float:
     """How much strong paths outnumber weak ones, allowing for those too weak to be seen."""
     if not sure.size:
         return FIRST_TILT
-    counts, noise = beliefs.counts[sure], beliefs.noise[sure]
+    counts, noise = beliefs.order[sure], beliefs.cavity_var[sure]
     floors = SEEN_PATH * noise * beliefs.level[sure]
     powers = np.abs(beliefs.gains[sure, : counts.max()]) ** 2
     users, paths = np.nonzero(
@@ -75,9 +75,9 @@ def declared_activity(beliefs: Beliefs) -> Array:
     Channels are estimated best by expecting somebody. But noise alone must declare nobody, so while
     few users are found, each has to pass against the prior that the others alone would give.
     """
-    if _vouched(beliefs) >= UNVOUCHED_USERS + 1:
+    if _confirmed(beliefs) >= UNCONFIRMED_USERS + 1:
         return beliefs.activity
-    expected = min((_vouched(beliefs) + UNSEEN_USERS) / beliefs.activity.size, MAX_ACTIVITY)
+    expected = min((_confirmed(beliefs) + UNSEEN_USERS) / beliefs.activity.size, MAX_ACTIVITY)
     return np.minimum(beliefs.activity, expit(beliefs.evidence + logit(expected)))
 
 
@@ -85,5 +85,5 @@ def _found(beliefs: Beliefs) -> float:
     return float(beliefs.activity[beliefs.activity > 0.5].sum())
 
 
-def _vouched(beliefs: Beliefs) -> float:
-    return max(_found(beliefs) - UNVOUCHED_USERS, 0.0)
+def _confirmed(beliefs: Beliefs) -> float:
+    return max(_found(beliefs) - UNCONFIRMED_USERS, 0.0)

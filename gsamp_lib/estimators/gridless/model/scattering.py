@@ -47,7 +47,7 @@ class Spectrum:
         ):
             return None
         reach = np.prod(np.ptp(geometry.slopes[:n_axes], axis=1) / np.pi + 1) / n_ports
-        if np.median(beliefs.var[sure] / beliefs.noise[sure]) < RICH * min(reach, 1):
+        if np.median(beliefs.var[sure] / beliefs.cavity_var[sure]) < RICH * min(reach, 1):
             return None
         cosines = geometry.points[:, :n_axes]
         low, high = geometry.low[:n_axes], geometry.high[:n_axes]
@@ -84,13 +84,13 @@ class Spectrum:
         found = found.of(np.flatnonzero(found.level > 1))
         if not found.level.size:
             return self
-        left = (found.rows - found.specular(geometry)) / np.sqrt(found.noise)[:, None]
+        left = (found.cavity_mean - found.specular(geometry)) / np.sqrt(found.cavity_var)[:, None]
         table, spectrum = (
             (geometry.adjoint[0] - 1j * geometry.adjoint[1]) * np.sqrt(left.shape[1]),
             self,
         )
         strengths = (found.level[:, None] - 1) * geometry.variances.mean()
-        spent = geometry.occam * found.counts[:, None]
+        spent = geometry.occam * found.order[:, None]
         for _ in range(SPECTRUM_STEPS):
             variances, vectors = np.linalg.eigh(spectrum._covariance(geometry))
             cuts = 1 / (1 + strengths * np.maximum(variances, 0))

@@ -27,7 +27,7 @@ def overload_notes(outcome: Outcome, length: int, noise_told: bool) -> list[str]
     piles = KDTree(places).query_ball_point(places, MAIN_LOBE / 2, return_length=True)
     if (spent := outcome.beliefs.spent / length) > OVERLOADED:
         sign = f"their channels took {spent:.2f} unknowns a sample"
-    elif (excess := np.median(found.noise) / outcome.noise_var) > DROWNED:
+    elif (excess := np.median(found.cavity_var) / outcome.noise_var) > DROWNED:
         sign = f"each still sees {excess:.0f} times the noise"
     elif piles.max(initial=0) > PILED_UP * length:
         sign = f"{piles.max()} of their paths come from one direction"

@@ -26,8 +26,8 @@ def user_paths(
     centre = sampling.coordinates().reshape(-1, len(geometry.slopes)).mean(axis=0)
     size = 1.0 if calibration is None else np.sqrt(np.mean(np.abs(calibration.gains) ** 2))
     scales = norms[:, None] * size * np.sqrt(geometry.n_tones)
-    for count in np.unique(found.counts):
-        group = np.flatnonzero(found.counts == count)
+    for count in np.unique(found.order):
+        group = np.flatnonzero(found.order == count)
         some = found.of(group).trimmed()
         gain_std, errors, maybe_two = uncertainty(geometry, centre, some)
         frequencies, gains = wrapped(geometry, some.frequencies, some.gains)

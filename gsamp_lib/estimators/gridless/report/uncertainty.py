@@ -22,7 +22,7 @@ def uncertainty(geometry: Geometry, centre: Array, found: Beliefs) -> tuple[Arra
 
     All users of `found` have L paths. `centre` holds the mean coordinates.
     """
-    noise = (found.noise * found.level)[:, None]
+    noise = (found.cavity_var * found.level)[:, None]
     unit = waves(geometry, found.frequencies)
     paths = found.gains[..., None] * unit
     turning = [1j * slopes * paths for slopes in geometry.slopes]
@@ -38,7 +38,7 @@ def uncertainty(geometry: Geometry, centre: Array, found: Beliefs) -> tuple[Arra
     gain_std = np.sqrt(np.abs(np.einsum("kla,klab,klb->kl", rates.conj(), own, rates)))
 
     errors = _crowded(geometry, found, np.sqrt(np.abs(np.einsum("klaa->kla", own)[..., 2:])))
-    left = found.rows - paths.sum(axis=1)
+    left = found.cavity_mean - paths.sum(axis=1)
     widths = np.stack(
         [_width(s, paths, left, jacobian, inverse, noise) for s in geometry.slopes], -1
     )
@@ -75,7 +75,7 @@ def _crowded(geometry: Geometry, found: Beliefs, errors: Array) -> Array:
     blurs = np.linalg.norm(errors * geometry.spreads, axis=-1)
     gaps = np.linalg.norm(places[:, :, None] - places[:, None], axis=-1) + _RIDGE
     near = (gaps < BEAMWIDTH) & ~np.eye(places.shape[1], dtype=bool)
-    near &= (np.abs(found.gains) ** 2 > REAL_NEIGHBOUR * (found.noise * found.level)[:, None])[
+    near &= (np.abs(found.gains) ** 2 > REAL_NEIGHBOUR * (found.cavity_var * found.level)[:, None])[
         :, None
     ]
     doubt = np.max(near * (blurs[:, :, None] + blurs[:, None]) / gaps, axis=2, initial=0)
