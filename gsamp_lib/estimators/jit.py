@@ -49,6 +49,9 @@ class _Unoptimised(JITCodeLibrary):
     Numba would optimise and assemble it again with each kernel in the chain of callers.
     """
 
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -101,7 +104,7 @@ def _announce(outlook: str) -> None:
     in_worker = multiprocessing.current_process().name != "MainProcess"
     if watched and not in_worker and os.environ.get("GSAMP_PROGRESS") != "0" and not _announced:
         _announced.append(outlook)
-        message = f"gsamp: compiling kernels, which can take half a minute; {outlook}"
+        message = f"gsamp: compiling kernels, which takes about ten seconds; {outlook}"
         print(message, file=sys.stderr, flush=True)
 
 
