@@ -14,12 +14,14 @@ from gsamp_lib.estimators.baselines.angle_codebook import angle_codebook
 from gsamp_lib.estimators.baselines.somp_ls import somp_ls
 from gsamp_lib.estimators.corrected import on_corrected_ports
 from gsamp_lib.estimators.gridless import gridless
+from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.notes import announce, diagnose
 from gsamp_lib.estimators.paper.em_amp import em_amp
 from gsamp_lib.estimators.paper.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result, no_paths
 from gsamp_lib.model import Calibration, checks
+from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling
 
@@ -115,12 +117,7 @@ def estimate(
     solution = _solve(problem, method, options)
     active = solution.active(problem.n_active)
     power = problem.y_scale * problem.y_scale
-    paths = None
-    if method in GEOMETRIC:
-        found = (solution.paths_of or (lambda _: [no_paths(problem.sampling)] * active.size))(
-            active
-        )
-        paths = {int(k): _sorted(p, problem.x_scale) for k, p in zip(active, found, strict=True)}
+    paths, multipath = _describe(problem, solution, active) if method in GEOMETRIC else (None, None)
     settings = _defaults(SOLVERS[method]) | options
     notes = diagnose(problem, solution, active, method, settings, method in GEOMETRIC)
     announce(notes)
@@ -145,6 +142,7 @@ def estimate(
         notes=notes,
         calibration=solution.calibration,
         scattering=solution.scattering,
+        multipath=multipath,
         min_distance=problem.min_distance,
         frequencies_hz=None
         if frequencies_hz is None
@@ -156,7 +154,7 @@ def estimate(
 def method_options(method: str) -> list[str]:
     """The names of the options that `method` takes."""
     solver = SOLVERS[checks.choice("method", method, METHODS)]
-    return list(inspect.signature(solver).parameters)[1:]
+    return list(_defaults(solver))[1:]
 
 
 def check_options(method: str, options: dict[str, Any]) -> None:
@@ -183,6 +181,23 @@ def _solve(problem: Problem, method: str, options: dict[str, Any]) -> Solution:
         return Solution(np.zeros((n_users, problem.Y.shape[1]), complex), np.zeros(n_users), 0.0)
     solver = partial(SOLVERS[method], **options)
     return on_corrected_ports(solver, problem) if on_grid else solver(problem)
+
+
+def _describe(
+    problem: Problem, solution: Solution, active: Array
+) -> tuple[dict[int, Paths], dict[int, Multipath] | None]:
+    users = active.tolist()
+    if solution.describe:
+        both = dict(zip(users, solution.describe(active), strict=True))
+        return {k: paths for k, (paths, _) in both.items()}, {
+            k: own for k, (_, own) in both.items()
+        }
+    found = (
+        solution.paths_of(active)
+        if solution.paths_of
+        else [no_paths(problem.sampling)] * len(users)
+    )
+    return {k: _sorted(p, problem.x_scale) for k, p in zip(users, found, strict=True)}, None
 
 
 @lru_cache(maxsize=32)

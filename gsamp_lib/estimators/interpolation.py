@@ -18,7 +18,7 @@ _SAME = 1e-9  # in wavelengths, or as a share of the band
 
 @dataclass(frozen=True, eq=False)
 class Scattering:
-    """How diffuse energy is correlated between ports, as learned from all users.
+    """How dense multipath is correlated between ports.
 
     Attributes
     ----------
@@ -82,14 +82,25 @@ def port_weights(ports: Array, where: Array, scattering: Scattering | None) -> A
     return _weights(inside, across, max(1 - scattering.powers.sum(), _LEAST_NUGGET))
 
 
-def tone_weights(tones: Array, wanted: Array, max_delay: float) -> Array:
-    """Likewise between subcarriers, for delays spread evenly from 0 to `max_delay`."""
+def tone_weights(
+    tones: Array, wanted: Array, max_delay: float, profile: tuple[Array, Array] | None = None
+) -> Array:
+    """Likewise between subcarriers, for a `profile` of delays and the share of the power at each.
+
+    Without one, the delays are spread evenly from 0 to `max_delay`.
+    """
 
     def kernel(left: Array) -> Array:
+        if profile is not None:
+            there, here = (
+                np.exp(-2j * np.pi * np.outer(f - tones[0], profile[0])) for f in (left, tones)
+            )
+            return (there * profile[1]) @ here.conj().T
         turns = (left[:, None] - tones) * max_delay
         return np.exp(-1j * np.pi * turns) * np.sinc(turns)
 
-    weights, band = _weights(kernel(tones), kernel(wanted), _REMAINDER_NUGGET), np.ptp(tones)
+    nugget = _REMAINDER_NUGGET if profile is None else max(1 - profile[1].sum(), _LEAST_NUGGET)
+    weights, band = _weights(kernel(tones), kernel(wanted), nugget), np.ptp(tones)
     columns, rows = coinciding(wanted[:, None] / band, tones[:, None] / band)
     weights[:, columns] = np.eye(tones.size)[:, rows]
     return weights

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gsamp_lib.estimators.interpolation import Scattering
+from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.result import Paths
 from gsamp_lib.model import Calibration, checks
 from gsamp_lib.model.calibration import checked_calibration
@@ -105,6 +106,8 @@ class Solution:
     notes: tuple[str, ...] = ()  # doubts that only the method itself can have
     calibration: Calibration | None = None
     scattering: Scattering | None = None
+    # In place of `paths_of`: both are ready for the caller, sorted and in the caller's units.
+    describe: Callable[[Array], list[tuple[Paths, Multipath]]] | None = None
 
     def active(self, n_active: int | None) -> Array:
         """The `n_active` likeliest users, or those more likely active than not."""

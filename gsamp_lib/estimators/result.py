@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib.estimators.interpolation import Scattering, coinciding, port_weights, tone_weights
+from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling
@@ -113,7 +114,10 @@ class Result:
     calibration : Calibration or None
         The port errors that were learned or given. None if the ports were taken as ideal.
     scattering : Scattering or None
-        The correlation of diffuse energy between ports, if ``gridless`` found any.
+        The correlation of dense multipath between ports, if ``gridless`` found any: the mean over
+        the users who have some.
+    multipath : dict of int to Multipath, or None
+        The dense share, mean delay and delay spread of each user in `active`, from ``gridless``.
     min_distance, frequencies_hz, max_delay_s
         As given to `estimate`.
     """
@@ -132,6 +136,7 @@ class Result:
     notes: tuple[str, ...] = field(default=(), repr=False)
     calibration: Calibration | None = field(default=None, repr=False)
     scattering: Scattering | None = field(default=None, repr=False)
+    multipath: dict[int, Multipath] | None = field(default=None, repr=False)
     min_distance: float | None = field(default=None, repr=False)
     frequencies_hz: Array | None = field(default=None, repr=False)
     max_delay_s: float | None = field(default=None, repr=False)
@@ -145,8 +150,9 @@ class Result:
         """The channels at any positions, shape (K, len(positions)), on the scale of `channels`.
 
         The paths are evaluated there. What they leave of `channels` is interpolated, with the
-        learned `scattering` if there is one. At a sounded port the answer is `channels` itself,
-        with that port's errors; anywhere else it is what an ideal port would receive.
+        directions and delays in each user's `multipath` if there are any. At a sounded port the
+        answer is `channels` itself, with that port's errors; anywhere else it is what an ideal port
+        would receive.
 
         With subcarriers there is a third axis, for `frequencies_hz` or else the sounded ones.
 
@@ -178,20 +184,36 @@ class Result:
         gains = errors.gains[:, None]
         remainder = self.channels.reshape(len(self.channels), len(ports), -1)
         remainder = remainder - gains * self._specular(sampling.coordinates(ports))
+        groups = self._by_profile()
         if self.frequencies_hz is not None and self.max_delay_s is not None:
-            tones = wanted[0, :, -1]
-            remainder = remainder @ tone_weights(
-                np.ravel(self.frequencies_hz), tones, self.max_delay_s
-            )
+            sounded, tones = np.ravel(self.frequencies_hz), wanted[0, :, -1]
+            across = np.zeros((*remainder.shape[:2], tones.size), complex)
+            for users, _, delays in groups:
+                across[users] = remainder[users] @ tone_weights(
+                    sounded, tones, self.max_delay_s, delays
+                )
+            remainder = across
 
-        weights = port_weights(sampling.places(ports), where, self.scattering)
-        weights *= gains.conj() / np.maximum(abs(gains) ** 2, _DEAD * np.mean(abs(gains) ** 2))
-        found = self._specular(wanted) + np.tensordot(remainder, weights, (1, 0)).swapaxes(1, 2)
+        found = self._specular(wanted)
+        undone = gains.conj() / np.maximum(abs(gains) ** 2, _DEAD * np.mean(abs(gains) ** 2))
+        for users, scattering, _ in groups:
+            weights = undone * port_weights(sampling.places(ports), where, scattering)
+            found[users] += weights.T @ remainder[users]
         columns, own = coinciding(where, sampling.places())
         if own.size:
             at_ports = self._specular(sampling.coordinates(ports[own], frequencies_hz))
             found[:, columns] = gains[own] * at_ports + remainder[:, own]
         return found.reshape(len(found), *wanted.shape[:-1])
+
+    def _by_profile(self) -> list[tuple[Array, Scattering | None, tuple[Array, Array] | None]]:
+        """Each user that has its own directions or delays, with them; then all the others."""
+        groups, others = [], np.ones(len(self.channels), bool)
+        for user, own in (self.multipath or {}).items():
+            delays = None if own.delays_s is None else (own.delays_s, np.asarray(own.delay_powers))
+            if own.scattering or delays:
+                groups.append((np.array([user]), own.scattering, delays))
+                others[user] = False
+        return [*groups, (np.flatnonzero(others), self.scattering, None)]
 
     def _specular(self, coordinates: Array) -> Array:
         """Every user's paths at these samples, with an axis for subcarriers in any case."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gsamp_lib.estimators import Paths, Result
+from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.model import Calibration
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ def summary(result: Result, base: int, noise_source: str) -> str:
             listed = [_path(paths, index) for index in range(paths.angles.size)]
             listed[_LISTED_PATHS:] = ["..."] * (len(listed) > _LISTED_PATHS)
             lines.append(f"  user {user + base}: {', '.join(listed) or 'no distinct path'}")
+            if (own := (result.multipath or {}).get(user)) and own.dense_share:
+                lines[-1] += _dense(own)
         if len(result.paths) > _LISTED_USERS:
             lines.append(f"  and {len(result.paths) - _LISTED_USERS} more users")
     if result.ambiguous:
@@ -52,6 +55,14 @@ def summary(result: Result, base: int, noise_source: str) -> str:
         )
     lines += [f"note: {note}" for note in result.notes]
     return "\n".join(lines)
+
+
+def _dense(own: Multipath) -> str:
+    words = f"; {100 * own.dense_share:.0f} % dense multipath"
+    if own.mean_delay_s is None or own.delay_spread_s is None:
+        return words
+    mean, spread = 1e9 * own.mean_delay_s, 1e9 * own.delay_spread_s
+    return f"{words}, mean delay {mean:.1f} ns, spread {spread:.1f} ns"
 
 
 def _port_errors(errors: Calibration) -> str:

@@ -14,10 +14,11 @@ from gsamp_lib._files import PathLike, atomic_write
 from gsamp_lib.estimators import Paths, Result
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.result import no_paths
+from gsamp_lib.io.multipath import MULTIPATH_DIMENSIONS, flatten_multipath, restore_multipath
 from gsamp_lib.model import Calibration, checks
 from gsamp_lib.model.planar import array_at
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _INDEX_BASE = {".npz": 0, ".mat": 1, ".nc": 0}
 _PATH_MARKS = ("maybe_two", "mirrored")  # stored as 0 or 1, which every format holds
 _PATH_FIELDS = tuple(field.name for field in dataclasses.fields(Paths))
@@ -35,6 +36,7 @@ _DIMENSIONS = {
     "scattering_powers": ("direction",),
     "history_change": ("iteration",),
     "history_noise_var": ("iteration",),
+    **MULTIPATH_DIMENSIONS,
 } | {f"path_{field}": ("path",) for field in ("user", *_PATH_FIELDS)}
 
 
@@ -124,6 +126,8 @@ def _flatten(result: Result, base: int) -> dict[str, Any]:
     for name in ("calibration", "scattering"):
         if getattr(result, name) is not None:
             fields |= {f"{name}_{k}": v for k, v in vars(getattr(result, name)).items()}
+    if result.multipath is not None:
+        fields |= flatten_multipath(result.multipath, base)
     if result.paths is not None:
         users = list(result.paths.values()) or [no_paths(result.sampling)]
         counts = [paths.angles.size for paths in result.paths.values()]
@@ -176,6 +180,7 @@ def _restore(fields: dict[str, Any]) -> Result:
         notes=tuple("".join(fields.get("notes", ())).splitlines()),
         calibration=Calibration(**errors) if errors else None,
         scattering=Scattering(**diffuse) if diffuse else None,
+        multipath=restore_multipath(fields, active.tolist(), base),
         frequencies_hz=fields.get("frequencies_hz"),
         **limits,
     )
