@@ -4,11 +4,10 @@ import numpy as np
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from gsamp_lib.estimators.gridless.denoiser.fits import make_fits
 from gsamp_lib.estimators.gridless.denoiser.sweep import sweep
 from gsamp_lib.estimators.gridless.linear.step import LinearStep
 from gsamp_lib.estimators.gridless.model.geometry import make_geometry
-from gsamp_lib.estimators.gridless.state import Beliefs, Prior, Cavity
+from gsamp_lib.estimators.gridless.state import Beliefs, Cavity, Modes, Prior
 from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling
@@ -25,7 +24,7 @@ class Scalar(sp.Trace):
         return product if exp is None else rf"\left({product}\right)^{{{exp}}}"
 
 
-def first_view(
+def first_cavity(
     y: Array, pilots: Array, means: Array, variances: Array, noise_var: float
 ) -> tuple[complex, float]:
     """User 0's noisy entry and its variance, at one port, given every user's message."""
@@ -34,7 +33,7 @@ def first_view(
     linear = LinearStep(y[:, None], pilots, noise_var)
     linear.background = 0.0
     linear.update(beliefs, calibrate=False)
-    cavity, _ = linear.cavity(beliefs, np.arange(1))
+    cavity = linear.cavity(beliefs, np.arange(1))
     matched = np.vdot(cavity.pilots[0], cavity.residual[0]) / cavity.precision[0]
     return complex(means[0] + matched), float(cavity.var[0])
 
@@ -44,7 +43,7 @@ def denoise(
 ) -> Beliefs:
     """What `sweep` believes of one row with unit noise variance.
 
-    Each of `models` is a number of paths, and whether there is diffuse energy. They have a prior
+    Each of `models` is a number of paths, and whether there is dense multipath. They have a prior
     weight of 1 each, and the rest have none.
     """
     limit = max(1, *(count for count, _ in models))
@@ -59,5 +58,5 @@ def denoise(
     users, one = np.arange(1), np.ones(1)
     cavity = Cavity(users, np.ones((1, 1), complex), row.astype(complex)[:, None], one, one)
     prior = Prior(weights, float(log_odds), 0.0, 0.0)
-    sweep(geometry, make_fits(geometry, limit), cavity, beliefs, prior, users, 1.0)
+    sweep(geometry, [Modes.white(row.size)], cavity, beliefs, prior)
     return beliefs

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gsamp_lib as gs
-from gsamp_lib.estimators.gridless.inference.bands import fit_shared
+from gsamp_lib.estimators.gridless.inference.bands import fit_bands
 from gsamp_lib.estimators.gridless.linear.reduction import distinct_pilots, shorten
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.experiments.scores.paper import scene_bounds
@@ -125,7 +125,7 @@ def test_a_band_of_pure_noise_does_not_underflow(rng):
     A, Y = make_pilots(rng, 12, 40), complex_normal(rng, 12, 16)
     Y[:, 0] += 100 * A[:, 3]
     beliefs = Beliefs.empty(40, 16, 1)
-    fit_shared(Y, A, 50.0, beliefs)
+    fit_bands(Y, A, 50.0, None, beliefs)
     assert beliefs.mean[3, 0] == pytest.approx(100, rel=0.1)
 
 

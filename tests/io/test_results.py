@@ -10,6 +10,10 @@ def plain(r):
     parts = {
         name: getattr(r, name) and vars(getattr(r, name)) for name in ("calibration", "scattering")
     }
+    parts["multipath"] = r.multipath and {
+        user: vars(own) | {"scattering": own.scattering and vars(own.scattering)}
+        for user, own in r.multipath.items()
+    }
     return vars(r) | parts | {"paths": r.paths and {k: vars(p) for k, p in r.paths.items()}}
 
 
@@ -48,7 +52,7 @@ def test_a_users_own_variables_are_passed_over(root, tmp_path):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    np.savez(tmp_path / "r.npz", format_version=4, channels=[[1]])
+    np.savez(tmp_path / "r.npz", format_version=5, channels=[[1]])
     with pytest.raises(ValueError, match="newer"):
         load_result(tmp_path / "r.npz")
 
@@ -71,6 +75,7 @@ BEYOND_THE_LINE = {
     "both": ({"positions": GRID, "phase_error_deg": 20, **BAND}, "calibration"),
     "moved": ({"aperture": 7.5, "n_active": 15, "position_error": 0.03}, "calibration"),
     "rich": ({"aperture": 2, "diffuse_fraction": 1, "diffuse_kernel": "jakes"}, "scattering"),
+    "dense": ({"diffuse_fraction": 0.5, "delay_spread_s": 5e-8, **BAND}, "scattering"),
     "rich surface": (
         {"positions": GRID / 3, "diffuse_fraction": 1, "diffuse_kernel": "jakes"},
         "scattering",

@@ -1,31 +1,36 @@
-"""``gridless``: expectation propagation with a whole-row path denoiser. Not from the paper.
+"""``gridless``: expectation propagation with a whole-row denoiser. Not from the paper.
 
 The model
 ---------
-Y = A X + Z, with white noise. A user is idle, or its row of X is a sum of L paths, with or without
-diffuse energy. A path's D frequencies are uniform over their ranges, and its gain is Gaussian with
-a power that follows a power law. The level of noise plus diffuse energy is log-uniform. How many
-users are active, how likely each L is, and that law are learned from the users found.
+Y = A X + Z, with white noise. A user is idle, or its row of X is L specular paths plus dense
+multipath, as in RIMAX (Richter, 2005). A path's D frequencies are uniform over their ranges, and
+its gain is Gaussian. The dense part is Gaussian, with a covariance that is a level times a factor
+over the ports times one over the subcarriers. It may be absent, white, or follow a profile of
+directions and delays that is shared by all users or a user's own. The ports are ideal, or have
+Gaussian errors in gain, phase and position.
 
-Ports are ideal and diffuse energy is white, unless the evidence favours Gaussian errors in each
-port's gain, phase and position, or an angular spectrum of diffuse energy that all users share.
+The algorithm
+-------------
+1. The linear step gives each user a noisy copy of its own row: its cavity.
+2. The denoiser fits 0, 1, 2, ... paths to that row, each with and without dense multipath, and
+   averages the fits by their evidence.
+3. The extrinsic part of that posterior goes back to the linear step. The prior, the profiles and
+   the ports' errors are learned from the users found. Steps 1 to 3 repeat until X settles.
+4. Such a run is made for each candidate model that there is some sign of. The greatest
+   log-evidence of Y wins.
 
-The files
----------
-solver, attempts         the options, and which runs are made
-reduction                removes repeated pilots and surplus symbols
-geometry, model          what a path looks like; and with what has been learned
-rounds                   one run: `linear` gives each user a noisy row, and `sweep` denoises those
-                         of the `shortlist`, passing the records of `state`
-search, fitting          find a row's paths, and move them; `fits` holds the best for each L
-evidence, prior          weigh those fits, and learn what to expect
-trial                    lets a richer model compete: `port_errors`, from `port_start` if they are
-                         large, and `scattering`
-start, shared            for data that fill few spatial directions
-noise, overload          for users that leave no room for the noise, or for each other
-clusters                 a second opinion on users with many paths
-report, uncertainty      the paths, their standard errors and marks
-constants                every tuned number
+The folders
+-----------
+model/          `geometry` for paths; `profiles`, `likelihood`, `learning` and `dense` for dense
+                multipath; `prior`; and `parts`, which holds them together
+linear/         step 1: `step`, with the `shortlist` of users and the `reduction` of the problem
+denoiser/       step 2: `sweep` over users, `search` over paths, `fitting`, `level` and `evidence`
+inference/      steps 3 and 4: `rounds`, and the list of `candidates`
+calibration/    the ports' errors
+report/         paths, standard errors, dense multipath and notes, for the caller
+
+`solver` is the entry point, `state` has the records that the steps pass, and `constants` has every
+tuned number.
 """
 
 from gsamp_lib.estimators.gridless.solver import gridless

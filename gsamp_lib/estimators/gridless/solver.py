@@ -1,21 +1,24 @@
-"""The method itself: its options, and which runs it makes."""
+"""The method itself: its options, and the way from a problem to a solution."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.gridless.calibration.start import NO_REFERENCE
-from gsamp_lib.estimators.gridless.inference.candidates import Attempts
-from gsamp_lib.estimators.gridless.inference.clusters import blend_clusters
+from gsamp_lib.estimators.gridless.constants import MOST_PATHS
+from gsamp_lib.estimators.gridless.inference.candidates import choose
 from gsamp_lib.estimators.gridless.inference.rounds import Rounds
+from gsamp_lib.estimators.gridless.inference.runs import Runs
 from gsamp_lib.estimators.gridless.linear.reduction import distinct_pilots, shorten
 from gsamp_lib.estimators.gridless.model.parts import first_model
 from gsamp_lib.estimators.gridless.model.prior import declared_activity
+from gsamp_lib.estimators.gridless.report.doubts import doubts
+from gsamp_lib.estimators.gridless.report.fallback import fall_back
+from gsamp_lib.estimators.gridless.report.multipath import mean_scattering, user_multipath
 from gsamp_lib.estimators.gridless.report.paths import user_paths
+from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.problem import Problem, Solution, column_energy
 from gsamp_lib.estimators.result import Paths, no_paths
 from gsamp_lib.model import Calibration, checks
-from gsamp_lib.model.calibration import UNKNOWN_PHASE
 from gsamp_lib.model.checks import Array
 
 
@@ -29,7 +32,7 @@ def gridless(
     tol: float = 0.02,
     scattering: bool = True,
 ) -> Solution:
-    """``gridless``: continuous angles, with users, paths and diffuse energy chosen by evidence.
+    """``gridless``: continuous angles, with users, paths and dense multipath chosen by evidence.
 
     Parameters
     ----------
@@ -37,21 +40,25 @@ def gridless(
         The angles, in radians, that paths can come from; on a surface, from the x axis.
     max_paths : int, optional
         The most paths per user: half of its samples by default, and 32 at most. Energy beyond
-        them is kept as diffuse.
+        them is kept as dense multipath.
     max_iter : int
         The most rounds of a run. A hard case may take several runs, and `n_iter` counts them all.
         Below the default, a run that uses them up is the last.
     tol : float
         Stop when the squared change in X is this fraction of its estimated squared error.
     scattering : bool
-        Learn how diffuse energy is correlated between close ports, if the evidence asks for it.
-        False takes it as white.
+        Learn the directions and delays of dense multipath, if the evidence asks for it. False
+        takes it as white.
     """
     low, high = checks.interval("angle_range", checks.radians("angle_range", angle_range))
     checks.number("angle_range width", high - low, 0, strict=True)
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
     K, N = problem.A.shape[1], problem.Y.shape[1]
-    limit = min(N // 2, 32) if max_paths is None else checks.integer("max_paths", max_paths, 0, N)
+    limit = (
+        min(N // 2, MOST_PATHS)
+        if max_paths is None
+        else checks.integer("max_paths", max_paths, 0, N)
+    )
     model = first_model(problem, (low, high))
     users = distinct_pilots(problem.A)
     Y, pilots, noise_var = shorten(
@@ -74,27 +81,30 @@ def gridless(
             problem.report(len(changes), channels(rows))
 
     calibrate = problem.calibration in (None, True)
-    attempts = Attempts(Y, pilots, limit, Rounds(max_iter, tol, report))
-    outcome, notes = attempts.best(
-        model, noise_var, calibrate, checks.flag("scattering", scattering)
-    )
+    rounds, scattering = Rounds(max_iter, tol, report), checks.flag("scattering", scattering)
+    runs = Runs(Y, pilots, noise_var, model, rounds, limit, calibrate, scattering)
+    outcome = choose(runs)
     beliefs, model = outcome.beliefs, outcome.model
-    blend_clusters(model.geometry, beliefs)
     calibration = problem.calibration if isinstance(problem.calibration, Calibration) else None
     if model.ports:
         calibration = model.ports.calibration(problem.array)
-    if calibration and calibration.phase_spread == UNKNOWN_PHASE:
-        notes.append(NO_REFERENCE)
+    notes = doubts(runs, outcome, calibration) + fall_back(outcome, limit)
     activity, rank = np.zeros(K), np.full(K, -np.inf)
     activity[users], rank[users] = declared_activity(beliefs), beliefs.evidence
 
-    def paths_of(chosen: Array) -> list[Paths]:
+    def describe(chosen: Array) -> list[tuple[Paths, Multipath]]:
         own = np.isin(chosen, users)  # the others' pilots stand under another user's name
         places = np.searchsorted(users, chosen[own])
-        found = iter(
-            user_paths(problem, model.geometry, calibration, beliefs.of(places), norms[places])
+        found, modes = beliefs.of(places), model.modes(places)
+        multipath, starts = user_multipath(model, places, found)
+        paths = user_paths(
+            problem, model.geometry, modes, calibration, found, norms[places], starts
         )
-        return [next(found) if has_own else no_paths(problem.sampling) for has_own in own]
+        both, neither = (
+            zip(paths, multipath, strict=True),
+            (no_paths(problem.sampling), Multipath(0.0)),
+        )
+        return [next(both) if has_own else neither for has_own in own]
 
     return Solution(
         channels(beliefs.mean),
@@ -104,9 +114,9 @@ def gridless(
         changes,
         noise_vars,
         rank,
-        paths_of,
-        (low, high),
-        tuple(notes),
-        calibration,
-        model.spectrum.scattering(model.geometry) if model.spectrum else None,
+        angle_range=(low, high),
+        notes=tuple(notes),
+        calibration=calibration,
+        scattering=mean_scattering(outcome),
+        describe=describe,
     )

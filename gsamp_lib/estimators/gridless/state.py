@@ -1,9 +1,11 @@
 """The records that pass between the linear step and the denoiser."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from gsamp_lib.estimators.gridless.constants import MAX_DIVERGENCE
 from gsamp_lib.estimators.gridless.model.geometry import Geometry, waves
 from gsamp_lib.model.checks import Array
 
@@ -13,6 +15,7 @@ class Beliefs(NamedTuple):
 
     activity: Array  # (K,) probability of being active
     evidence: Array  # (K,) log Bayes factor of active against idle
+    marginal: Array  # (K,) that less the energy of the row over τ, which would swamp it
     mean: Array  # (K, N_o) posterior mean
     var: Array  # (K,) posterior variance per entry
     cavity_var: Array  # (K,) variance τ of the row that the denoiser saw
@@ -22,7 +25,7 @@ class Beliefs(NamedTuple):
     order: Array  # (K,) paths in the likeliest model
     frequencies: Array  # (K, L_max, D)
     gains: Array  # (K, L_max), with phases taken at the array's centre
-    level: Array  # (K,) noise plus diffuse energy in that model, over τ
+    level: Array  # (K,) noise plus dense multipath in that model, over τ
 
     @classmethod
     def empty(cls, n_users: int, n_ports: int, max_paths: int, n_dims: int = 1) -> "Beliefs":
@@ -31,6 +34,7 @@ class Beliefs(NamedTuple):
         return cls(
             activity=np.zeros(n_users),
             evidence=np.zeros(n_users),
+            marginal=np.zeros(n_users),
             mean=np.zeros(rows, complex),
             var=np.zeros(n_users),
             cavity_var=np.ones(n_users),
@@ -53,11 +57,35 @@ class Beliefs(NamedTuple):
         """The noisy rows that the denoiser saw."""
         return self.mean + self.cavity_var[:, None] * self.score
 
+    def found_or_likeliest(self) -> Array:
+        """The users more likely active than not, or else the likeliest one."""
+        found = np.flatnonzero(self.activity > 0.5)
+        return found if found.size else np.array([self.evidence.argmax()])
+
     def of(self, users: Array) -> "Beliefs":
         """A copy for some users alone, with zero gains in the places of paths that they lack."""
         some = Beliefs(*(values[users] for values in self))
         some.gains[np.arange(some.gains.shape[1]) >= some.order[:, None]] = 0
         return some
+
+    def path_snrs(self) -> Array:
+        """(K, L_max) each path's power over that of the noise and dense multipath; 0 if absent."""
+        present = np.arange(self.gains.shape[1]) < self.order[:, None]
+        return present * np.abs(self.gains) ** 2 / (self.cavity_var * self.level)[:, None]
+
+    def weakest_path(self) -> Array:
+        """(K,) the least of those for each user; inf if it has no path."""
+        snrs = self.path_snrs()
+        return snrs.min(axis=1, where=snrs > 0, initial=np.inf)
+
+    def keep_strongest(self, users: Array, counts: Array | int) -> None:
+        """Forget all but that many paths of each of `users`."""
+        strongest = users[:, None], np.argsort(-self.of(users).path_snrs(), axis=1, kind="stable")
+        self.gains[users], self.frequencies[users] = (
+            self.gains[strongest],
+            self.frequencies[strongest],
+        )
+        self.order[users] = np.minimum(self.order[users], counts)
 
     def specular(self, geometry: Geometry) -> Array:
         """The sum of each user's paths. The beliefs must come from `of`."""
@@ -68,10 +96,26 @@ class Beliefs(NamedTuple):
         most = self.order.max(initial=0)
         return self._replace(frequencies=self.frequencies[:, :most], gains=self.gains[:, :most])
 
-    def snapshot(self) -> "Beliefs":
-        """A copy to report from. The messages, which a report does not need, are shared."""
-        reported = (name for name in self._fields if name not in ("extrinsic", "extrinsic_var"))
-        return self._replace(**{name: getattr(self, name).copy() for name in reported})
+    def widened(self, max_paths: int) -> "Beliefs":
+        """A copy with places for that many paths."""
+        more = (0, max_paths - self.gains.shape[1])
+        return Beliefs(*(values.copy() for values in self))._replace(
+            frequencies=np.pad(self.frequencies, ((0, 0), more, (0, 0))),
+            gains=np.pad(self.gains, ((0, 0), more)),
+        )
+
+    def snapshot(self) -> Callable[[], "Beliefs"]:
+        """A function that gives the beliefs as they are now. It keeps only the users examined."""
+        users, evidence = np.flatnonzero(self.var), self.evidence.copy()
+        kept = [values[users] for values in self]
+
+        def restored() -> "Beliefs":
+            beliefs = Beliefs.empty(*self.mean.shape, *self.frequencies.shape[1:])
+            for values, own in zip(beliefs, kept, strict=True):
+                values[users] = own
+            return beliefs._replace(evidence=evidence)
+
+        return restored
 
 
 class Cavity(NamedTuple):
@@ -87,8 +131,44 @@ class Cavity(NamedTuple):
 class Prior(NamedTuple):
     """What the users found so far suggest about the next."""
 
-    models: Array  # (L_max + 1, 2) log prior of L paths, without and with diffuse energy
+    models: Array  # (L_max + 1, 2) log prior of L paths, without and with dense multipath
     log_odds: float  # of being active
     weak_energy: float  # a channel below this is far weaker than the users found
     weak_log_odds: float  # of being active with such a channel
-    tilt: float = 0.0  # a path's log power has a density that goes as the power to this
+    exponent: float = 0.0  # a path's log power has a density that goes as the power to this
+
+
+class Modes(NamedTuple):
+    """The eigenvectors and eigenvalues of one user's dense multipath."""
+
+    ports: Array  # (2, N_o, N_o) into the ports' modes, and back; (2, 0, 0) if all is white
+    tones: Array  # (2, F, F) likewise
+    variances: Array  # (N,) of the products of those modes, over their energy-weighted mean
+    cost: float  # the Occam factor of learning them for this user alone, in nats
+
+    @classmethod
+    def white(cls, size: int) -> "Modes":
+        """Every sample is a mode."""
+        none = np.zeros((2, 0, 0), complex)
+        return cls(none, none, np.ones(size), 0.0)
+
+    @classmethod
+    def of(cls, ports: Array, tones: Array, variances: Array, cost: float) -> "Modes":
+        """From the rotations into the modes, and eigenvalues on any scale."""
+        ports, tones = (np.array([m, m.conj().T], complex, order="C") for m in (ports, tones))
+        scale = variances.sum() / np.sum(variances**2)
+        return cls(ports, tones, scale * variances.ravel(), float(cost))
+
+    def whiten(self, rows: Array, level: float) -> Array:
+        """`rows` (..., N) in the modes, scaled so that each has the variance `level`."""
+        if not self.ports.size:
+            return rows
+        ports, tones = self.ports[0], self.tones[0]
+        rotated = ports @ rows.reshape(-1, len(ports), len(tones)) @ tones.T
+        return rotated.reshape(rows.shape) * np.sqrt(level / (1 + (level - 1) * self.variances))
+
+
+def extrinsic_variance(var: Array, cavity_var: Array) -> Array:
+    """(G12). The divergence is the share of its input that the denoiser kept."""
+    divergence = np.minimum(var / cavity_var, MAX_DIVERGENCE)
+    return cavity_var * divergence / (1 - divergence)

@@ -10,13 +10,19 @@ import numpy as np
 
 from gsamp_lib.estimators.gridless.calibration.port_errors import PortErrors
 from gsamp_lib.estimators.gridless.constants import (
+    BUSY,
     COHERENT,
+    FEWEST_KINDS,
+    FEWEST_SOURCES,
     MAX_SCAN,
     REFERENCES,
     START_GAIN,
     START_PASSES,
+    SURE,
+    SUSPECT_SIGMAS,
 )
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, grid, scan_axes
+from gsamp_lib.estimators.gridless.linear.step import effective_rank
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, grid, scan_axes, wrapped
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
@@ -28,7 +34,36 @@ NO_REFERENCE = (
 )
 
 
-def first_guess(ideal: PortErrors, geometry: Geometry, found: Beliefs) -> PortErrors | None:
+def guess_port_errors(geometry: Geometry, n_axes: int, beliefs: Beliefs) -> PortErrors | None:
+    """Where to start, if enough users point to port errors."""
+    found = beliefs.of(np.flatnonzero(beliefs.activity > SURE)).trimmed()
+    if found.var.size < FEWEST_SOURCES or geometry.response.size <= len(geometry.port_slopes) + 1:
+        return None
+    frequencies, gains = wrapped(geometry, found.frequencies, found.gains)
+    found, ideal = (
+        found._replace(frequencies=frequencies, gains=gains),
+        PortErrors.ideal(geometry, n_axes),
+    )
+    spent = np.median(found.var / found.cavity_var) * geometry.n_tones
+    if (spent > BUSY or np.median(found.level) > 1) and (
+        guess := _large_errors(ideal, geometry, found)
+    ):
+        return guess
+    if found.order.any() and ideal.suspicion(geometry, found) > SUSPECT_SIGMAS:
+        return ideal.updated(geometry, found)
+    return None
+
+
+def are_unlike(geometry: Geometry, beliefs: Beliefs) -> bool:
+    """Whether the users' paths differ. Port errors could turn any one channel into a plane wave."""
+    found = beliefs.of(np.flatnonzero((beliefs.activity > SURE) & (beliefs.order > 0))).trimmed()
+    if len(found.gains) < FEWEST_SOURCES:
+        return False
+    rows = found.specular(geometry)
+    return effective_rank(rows / np.sqrt(energy(rows))[:, None]) >= FEWEST_KINDS
+
+
+def _large_errors(ideal: PortErrors, geometry: Geometry, found: Beliefs) -> PortErrors | None:
     """Gains under which the users look far more like plane waves, if there are any."""
     slopes, n_axes, n_ports = geometry.port_slopes, ideal.moves.shape[1], ideal.gains.size
     rows = found.cavity_mean

@@ -13,44 +13,54 @@ ZERO: Any = np.int64(0)
 
 
 class Fits(NamedTuple):
-    """The best fit found for each number of paths L. The last slots are scratch space."""
+    """A slot for each model order L, and two for scratch. Rows are in the user's `Modes`."""
 
     frequencies: Array  # (slots, L_max, D)
     gains: Array  # (slots, L_max)
-    residual: Array  # (slots, N)
-    misfit: Array  # (slots,) energy of the residual
-    evidence: Array  # (slots, 2) log evidence without and with diffuse energy
-    level: Array  # (slots,) variance of noise plus diffuse energy, if there is some
-    atoms: Array  # (2, L_max, N) waves of the model last evaluated
-    normal: Array  # normal equations, 2 + D a path; the last row is their right side
+    residual: Array  # (slots, N); that of slot 0, which has no path, is the row itself
+    evidence: Array  # (slots, 2) log-evidence without and with dense multipath
+    level: Array  # (slots,) variance of noise plus dense multipath, if there is some
+    noise_kept: Array  # (slots,) how many samples' worth of noise the paths then keep
+    # The rest is working memory, and describes the fit last evaluated.
+    port_waves: Array  # (L_max, N_o) each path's factor for the ports,
+    tone_waves: Array  # (L_max, F) and for the subcarriers
+    waves: Array  # (L_max, N) their products
+    precision: Array  # (N,) one over each mode's variance
+    jacobian: Array  # whitened, 2 + D rows a path and then the residual
+    real_jacobian: Array  # the same memory, as real numbers
+    normal: Array  # its Gram matrix: the normal equations, with their right side last
     spectrum: Array  # (2, scan)
-    tones: Array  # (F,) a wave's factor for each subcarrier
-    modes: Array  # (N,) a residual in `Geometry.modes`
+    spare: Array  # (4, N or more)
 
 
 def make_fits(geometry: Geometry, max_paths: int) -> Fits:
     """Working memory for `sweep`."""
     slots, (n_dims, size) = max_paths + 3, geometry.slopes.shape
-    unknowns = (2 + n_dims) * max_paths
+    n_ports, unknowns = geometry.response.size, (2 + n_dims) * max_paths + 1
+    jacobian = np.zeros((unknowns, size), complex)
     return Fits(
-        np.zeros((slots, max_paths, n_dims)),
-        np.zeros((slots, max_paths), complex),
-        np.zeros((slots, size), complex),
-        np.zeros(slots),
-        np.zeros((slots, 2)),
-        np.zeros(slots),
-        np.zeros((2, max_paths, size)),
-        np.zeros((unknowns + 1, unknowns)),
-        np.zeros((2, len(geometry.points))),
-        np.zeros(geometry.n_tones, complex),
-        np.zeros(size, complex),
+        frequencies=np.zeros((slots, max_paths, n_dims)),
+        gains=np.zeros((slots, max_paths), complex),
+        residual=np.zeros((slots, size), complex),
+        evidence=np.zeros((slots, 2)),
+        level=np.ones(slots),
+        noise_kept=np.zeros(slots),
+        port_waves=np.zeros((max_paths, n_ports), complex),
+        tone_waves=np.ones((max_paths, geometry.n_tones), complex),
+        waves=np.zeros((max_paths, size), complex),
+        precision=np.ones(size),
+        jacobian=jacobian,
+        real_jacobian=jacobian.view(float),
+        normal=np.zeros((unknowns, unknowns)),
+        spectrum=np.zeros((2, len(geometry.points))),
+        spare=np.zeros((4, max(size, n_ports * len(geometry.tone_adjoint))), complex),
     )
 
 
 @inner_kernel
 def scratch_slot(fits: Fits) -> int:
     """Where a fit is built before it is offered. The slot after it holds a trial step."""
-    return len(fits.misfit) - 2
+    return fits.level.size - 2
 
 
 @inner_kernel
@@ -60,16 +70,27 @@ def power_of(z: complex) -> float:
 
 
 @inner_kernel
-def copy_fit(fits: Fits, source: int, target: int, count: int) -> None:
-    """Copy a fit of `count` paths from one slot to another."""
-    for i in range(count):
-        fits.gains[target, i] = fits.gains[source, i]
-        for d in range(fits.frequencies.shape[2]):
-            fits.frequencies[target, i, d] = fits.frequencies[source, i, d]
-    for n in range(fits.residual.shape[1]):
-        fits.residual[target, n] = fits.residual[source, n]
-    fits.misfit[target], fits.level[target] = fits.misfit[source], fits.level[source]
-    fits.evidence[target, 0], fits.evidence[target, 1] = (
-        fits.evidence[source, 0],
-        fits.evidence[source, 1],
-    )
+def misfit(fits: Fits, slot: int) -> float:
+    """The energy of a fit's residual."""
+    total, residual = 0.0, fits.residual[slot]
+    for n in range(residual.size):
+        total += power_of(residual[n])
+    return total
+
+
+@inner_kernel
+def copy(source: Array, target: Array, size: int) -> None:
+    """The first `size` entries of a vector."""
+    for n in range(size):
+        target[n] = source[n]
+
+
+@inner_kernel
+def copy_fit(fits: Fits, source: int, target: int, order: int) -> None:
+    """Copy a fit of `order` paths from one slot to another."""
+    for i in range(order):
+        copy(fits.frequencies[source, i], fits.frequencies[target, i], fits.frequencies.shape[2])
+    copy(fits.gains[source], fits.gains[target], order)
+    copy(fits.residual[source], fits.residual[target], fits.precision.size)
+    copy(fits.evidence[source], fits.evidence[target], fits.evidence.shape[1])
+    fits.level[target], fits.noise_kept[target] = fits.level[source], fits.noise_kept[source]

@@ -1,10 +1,11 @@
-"""Users whose channels are alike, and need not be paths.
+"""Dense multipath alone, with a spatial covariance of any form that all users share.
 
-Their interference then lies along the very direction that marks a user, and a denoiser that takes
-its noise to be white is misled. Here a row is zero or Gaussian instead, with one of a few powers
-and a spatial covariance that all share. Its eigenvectors are taken from Y, and expectation
-propagation keeps a noise variance for each band of them.
+That covers users whose channels are alike. Their interference lies along the very direction that
+marks a user, and a denoiser that takes its noise to be white is misled. So the modes are taken from
+Y, and expectation propagation keeps a cavity variance for each band of them.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import logsumexp
@@ -13,15 +14,17 @@ from gsamp_lib.estimators.gridless.constants import (
     BAND_RATIO,
     FIRST_LOAD,
     LEAST_FREE,
+    LEAST_RATIO,
     MAX_DIVERGENCE,
     SHARED_POWERS,
     SHARED_SETTLED,
     SHARED_STEP,
     SHARED_STEPS,
-    START_RANGE,
     UNDECIDED,
     UNDECIDED_USERS,
 )
+from gsamp_lib.estimators.gridless.inference.outcome import Outcome, gaussian_part, prior_part
+from gsamp_lib.estimators.gridless.model.parts import Model
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array
@@ -32,17 +35,26 @@ TOO_ALIKE = (
 )
 
 
-def fit_shared(
-    Y: Array, pilots: Array, noise_var: float | None, beliefs: Beliefs
-) -> tuple[float, bool]:
-    """Fill the empty `beliefs` with the posterior under that model. It needs K > G.
+@dataclass(frozen=True)
+class BandFit(Outcome):
+    """An outcome whose log-evidence is a sum over the bands."""
 
-    Returns the noise variance, and whether the fit settled.
-    """
+    summed: float
+
+    def log_evidence(self, Y: Array, pilots: Array) -> float:
+        """As it was worked out with the fit."""
+        return self.summed
+
+
+def fit_bands(
+    Y: Array, pilots: Array, noise_var: float | None, model: Model, beliefs: Beliefs
+) -> BandFit:
+    """Fill the empty `beliefs` with the posterior under that model. It needs K > G."""
     (G, N), K = Y.shape, pilots.shape[1]
     _, values, directions = np.linalg.svd(Y, full_matrices=False)
     bands = _bands(values**2 / G, min(G, N) / max(G, N))  # (directions, bands), 0 or 1
     sizes = bands.sum(axis=0)
+    sizes[0] += N - values.size  # Y is zero in the directions that are left
     left, gains, right = np.linalg.svd(pilots, full_matrices=False)
     data, forward = left.conj().T @ Y @ directions.conj().T, gains[:, None] * right
     backward, squares = forward.conj().T, gains[:, None] ** 2
@@ -92,8 +104,8 @@ def fit_shared(
         )
         scaled = chances / powers
         moments = (scaled @ (1 - cuts) ** 2) * energies / sizes + (scaled @ (1 - cuts)) * taus
-        signals = np.maximum(moments.sum(axis=0) / (chances.sum() + 1e-300), START_RANGE * noise)
-        shares = chances.mean(axis=0) + START_RANGE / K
+        signals = np.maximum(moments.sum(axis=0) / (chances.sum() + 1e-300), LEAST_RATIO * noise)
+        shares = chances.mean(axis=0) + LEAST_RATIO / K
         shares *= min(G / K / shares.sum(), 1)
         if noise_var is None and (free := Y.size - taken.sum()) > LEAST_FREE * Y.size:
             noise = max(min(energy(data - forward @ mean).sum() / free, taus.min()), NOISE_FLOOR)
@@ -103,8 +115,14 @@ def fit_shared(
     unknowns *= 1 + used * (N - used) / (unknowns.sum() + 1e-300)  # the directions came from Y too
     beliefs.mean[:], beliefs.cavity_var[:] = mean @ directions, noise
     beliefs.var[:], beliefs.evidence[:] = noise * unknowns / N, total - np.log(shares.sum())
+    beliefs.marginal[:] = beliefs.evidence - energies @ (1 / taus)
     beliefs.activity[:] = np.minimum(chances.sum(axis=1), 1)
-    return float(noise), bool(settled)
+
+    evidence = prior_part(beliefs) - _cost_of_directions(received, sizes, G / N)
+    for band, size, tau, spent in zip(bands.T > 0, sizes, taus, taken.T, strict=True):
+        moments = mean[:, band], tau * spent / size, (rows - mean)[:, band] / tau, np.full(K, tau)
+        evidence += gaussian_part(data[:, band], forward, noise, *moments, size)
+    return BandFit(model, beliefs, float(noise), bool(settled), evidence)
 
 
 def is_undecided(beliefs: Beliefs) -> bool:
@@ -112,6 +130,16 @@ def is_undecided(beliefs: Beliefs) -> bool:
     activity = beliefs.activity
     doubt = np.minimum(activity, 1 - activity).sum()
     return bool(doubt > UNDECIDED * max(activity.sum(), UNDECIDED_USERS))
+
+
+def _cost_of_directions(powers: Array, sizes: Array, samples: float) -> float:
+    """The Occam factor of taking the eigenvectors from Y, with `samples` of it a direction.
+
+    Turning a direction of one band towards one of another is a complex unknown (Minka, 2000).
+    """
+    powers = np.maximum(powers, NOISE_FLOOR)
+    contrast = (powers[:, None] - powers) ** 2 / np.outer(powers, powers)
+    return float(np.triu(np.outer(sizes, sizes) * (1 + np.log1p(samples * contrast)), 1).sum())
 
 
 def _bands(powers: Array, aspect: float) -> Array:

@@ -1,9 +1,9 @@
 """Learning the noise when the users leave no part of Y to it.
 
-White noise looks the same as diffuse energy of equal power in every user. Where the pilots found
-span all of Y, a run that seeks the noise from below may settle on the second account, and keep
-everything. So the search is made again from above: the noise starts as all that the paths leave,
-and falls only as far as some users prove to have more than the others.
+White noise looks the same as white dense multipath of equal power in every user. Where the pilots
+found span all of Y, a run that seeks the noise from below may settle on the second account, and
+keep everything. So the search is made again from above: the noise starts as all that the paths
+leave, and falls only as far as some users prove to have more than the others.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from scipy.special import expit, logit
 
 from gsamp_lib.estimators.gridless.constants import (
     CALM,
-    DIFFUSE_CHARGE,
+    DENSE_PENALTY,
     ENOUGH_SAMPLES,
     HEADROOM,
     HIDDEN_PATHS,
@@ -21,10 +21,10 @@ from gsamp_lib.estimators.gridless.constants import (
     NOISE_RUNS,
     NOISE_SETTLED,
     SATURATED,
-    UNSEEN_USERS,
     UNCONFIRMED_USERS,
+    UNSEEN_USERS,
 )
-from gsamp_lib.estimators.gridless.inference.rounds import Outcome
+from gsamp_lib.estimators.gridless.inference.outcome import Outcome
 from gsamp_lib.estimators.gridless.model.prior import declared_activity
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
@@ -36,7 +36,7 @@ UNSURE = (
 )
 
 
-def leaves_no_noise(outcome: Outcome, length: int) -> bool:
+def hides_the_noise(outcome: Outcome, length: int) -> bool:
     """Whether diffuse users may have taken the noise, having few dimensions of Y outside them."""
     beliefs = outcome.beliefs
     found = beliefs.activity > 0.5
@@ -51,7 +51,7 @@ def from_above(
     outcome: Outcome,
     run: Callable[[float, float], Outcome],
 ) -> Outcome:
-    """Alternate a `run`, given a noise and a charge on diffuse energy, with the noise it leaves."""
+    """Alternate a `run`, given a noise and a dense penalty, with the noise it leaves."""
     beliefs, n_ports, geometry = outcome.beliefs, Y.shape[1], outcome.model.geometry
     users = np.flatnonzero(beliefs.evidence > 0)
     found = beliefs.of(users).trimmed()
@@ -60,7 +60,7 @@ def from_above(
     left = _left(Y - pilots[:, users] @ rows, geometry.occam * found.order.sum())
     noise_var = min(HIDDEN_PATHS * left, ceiling)
     for _ in range(NOISE_RUNS):
-        beliefs, told = run(noise_var, DIFFUSE_CHARGE * n_ports).beliefs, noise_var
+        beliefs, told = run(noise_var, DENSE_PENALTY * n_ports).beliefs, noise_var
         noise_var = min(
             _left(Y - pilots @ beliefs.mean, _firm_unknowns(beliefs, geometry.occam)), ceiling
         )
@@ -78,8 +78,7 @@ def is_unsure(outcome: Outcome, length: int) -> bool:
     few paths, or the idle ones, vouch for the noise.
     """
     found = declared_activity(outcome.beliefs) > 0.5
-    diffuse = np.sum(outcome.beliefs.level[found] > 1)
-    return bool(not found.any() or diffuse >= MOSTLY_DIFFUSE * length)
+    return not found.any() or outcome.n_white >= MOSTLY_DIFFUSE * length
 
 
 def _doubt_the_few(outcome: Outcome, Y: Array) -> None:

@@ -4,7 +4,6 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import qr
-from scipy.spatial import KDTree
 
 from gsamp_lib.estimators.gridless.constants import ENOUGH_SAMPLES, SAME_PILOT
 from gsamp_lib.estimators.problem import NOISE_FLOOR, column_energy, energy
@@ -23,11 +22,22 @@ def distinct_pilots(pilots: Array) -> Array:
         return np.arange(1)
     norms = np.sqrt(column_energy(pilots))
     sketch = np.abs(_probes(length) @ pilots).T / norms[:, None]  # never further apart than pilots
-    pairs = KDTree(sketch[:, :2]).query_pairs(SAME_PILOT, p=np.inf, output_type="ndarray")
-    first, second = pairs[np.ptp(sketch[pairs], axis=1).max(axis=1) <= SAME_PILOT].T
-    overlap = np.abs(np.einsum("gp,gp->p", pilots[:, first].conj(), pilots[:, second]))
-    same = 1 - (overlap / (norms[first] * norms[second])) ** 2 <= SAME_PILOT**2
-    return np.delete(np.arange(n_users), second[same])
+    # Only pilots that are close in every sketch need comparing, and sorting brings them together.
+    order = np.argsort(sketch[:, 0], kind="stable")
+    sketch, first = sketch[order], np.arange(n_users)
+    waiting, gap = np.arange(n_users), 1
+    while (waiting := waiting[waiting >= gap]).size:
+        waiting = waiting[sketch[waiting, 0] - sketch[waiting - gap, 0] <= SAME_PILOT]
+        near = waiting[np.abs(sketch[waiting] - sketch[waiting - gap]).max(axis=1) <= SAME_PILOT]
+        if near.size:
+            these, those = order[near], order[near - gap]
+            overlap = np.abs(np.einsum("gp,gp->p", pilots[:, these].conj(), pilots[:, those]))
+            same = near[1 - (overlap / (norms[these] * norms[those])) ** 2 <= SAME_PILOT**2]
+            first[same], waiting = same - gap, np.setdiff1d(waiting, same, assume_unique=True)
+        gap += 1
+    while not np.array_equal(first[first], first):  # follow each chain to its start
+        first = first[first]
+    return np.sort(np.unique(first[np.argsort(order)], return_index=True)[1])
 
 
 @lru_cache(maxsize=4)

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import FEWEST_EXAMINED, PATH_COST_NATS
+from gsamp_lib.estimators.gridless.constants import FEWEST_EXAMINED, HOPELESS_NATS, PATH_COST_NATS
 from gsamp_lib.estimators.gridless.linear.step import LinearStep
 from gsamp_lib.estimators.gridless.model.geometry import Geometry, spectra
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.state import Beliefs, Prior
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 
-_PASSED_OVER = -1e3  # ranks users that were only glanced at below those that were examined
+_PASSED_OVER = -1e3  # ranks users that were passed over below those that were examined
 
 
-def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array:
+def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs, prior: Prior) -> Array:
     """The listed users, and up to G others: those with the highest peak or the most energy.
 
     Everyone else is marked idle in `beliefs`.
@@ -31,7 +31,11 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs) -> Array
         peak - np.log(cells) - PATH_COST_NATS, n_ports * (level - 1 - np.log(level))
     )
     promise[listed] = np.inf
-    order = np.argsort(-promise, kind="stable")
+    # Beside strong users, the prior is so much against a row of noise that few need looking at.
+    weak = n_ports * level * linear.level < prior.weak_energy
+    hopeless = weak & (promise + prior.weak_log_odds < -HOPELESS_NATS)
+    count = max(min(count, K - int(hopeless.sum())), 1)
+    order = np.lexsort((-promise, hopeless))
     users, rest = np.split(order, [count])
     for values in (beliefs.activity, beliefs.mean, beliefs.var, beliefs.order):
         values[rest] = 0

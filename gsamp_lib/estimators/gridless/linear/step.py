@@ -11,7 +11,6 @@ from gsamp_lib.estimators.gridless.constants import (
     FALLING,
     FIRST_NOISE,
     LEAST_NOISE_SHARE,
-    NOISE_DROP,
     RELISTED,
     STALLED,
 )
@@ -45,6 +44,20 @@ def effective_rank(matrix: Array) -> float:
     """How many directions of equal power would be as concentrated as those of `matrix`."""
     gram = small_gram(matrix)
     return float(np.trace(gram).real ** 2 / energy(gram).sum())
+
+
+def strongest_direction(residual: Array) -> float:
+    """The power of the residual's strongest direction, over the most that white noise gives."""
+    edge = np.sum(np.sqrt(residual.shape)) ** 2  # of the Marchenko-Pastur law
+    return float(np.linalg.eigvalsh(small_gram(residual))[-1] / edge)
+
+
+def strongest_wave(geometry: Geometry, residual: Array) -> float:
+    """Likewise of its strongest wave."""
+    powers = sum(np.sum(part**2, axis=1) for part in spectra(geometry, residual))
+    return float(
+        np.max(powers) / (np.sqrt(len(residual)) + np.sqrt(np.log(len(geometry.points)))) ** 2
+    )
 
 
 def whiten(factor: Array, pilots: Array) -> Array:
@@ -98,34 +111,28 @@ class LinearStep:
             covariance += self.background * self.colour
             self.factor = whitener(covariance, self.noise_var)
             self.residual = self.factor @ residual
-            self.score = self.factor.conj().T @ self.residual  # C^-1 R
+            self.score = (self.factor.T @ self.residual.conj()).conj()  # C^-1 R
             trace = energy(self.factor.T).sum()
             excess = energy(self.score).sum() / (self.Y.shape[1] * trace)
             if not attempts_left or not self._rescale_floor(excess):
                 break
         self.level = len(self.Y) / trace
         if calibrate:
-            edge = (np.sqrt(self.Y.shape[0]) + np.sqrt(self.Y.shape[1])) ** 2  # of white noise
-            strongest = np.linalg.eigvalsh(small_gram(self.residual))[-1]
-            self.inflation = max(min(strongest / edge, self.max_inflation), 1.0)
+            self.inflation = max(min(strongest_direction(self.residual), self.max_inflation), 1.0)
         log_variance = -2 * np.log(self.factor.diagonal().real).mean()
         self.deviance = log_variance + energy(self.residual).sum() / self.Y.size
 
-    def beware_of_waves(self, geometry: Geometry) -> None:
+    def inflate_for_waves(self, geometry: Geometry) -> None:
         """With more samples than symbols, raise `inflation` for the residual's strongest wave.
 
         White noise then has strong directions too, among which that wave would not stand out.
         """
-        (G, K), N = self.pilots.shape, self.Y.shape[1]
-        if min(K, N) > G:
-            powers = sum(np.sum(part**2, axis=1) for part in spectra(geometry, self.residual))
-            edge = (np.sqrt(G) + np.sqrt(np.log(len(geometry.points)))) ** 2
-            self.inflation = max(
-                min(float(np.max(powers)) / edge, self.max_inflation), self.inflation
-            )
+        if min(self.pilots.shape[1], self.Y.shape[1]) > len(self.Y):
+            wanted = strongest_wave(geometry, self.residual)
+            self.inflation = max(min(wanted, self.max_inflation), self.inflation)
 
-    def cavity(self, beliefs: Beliefs, users: Array) -> tuple[Cavity, Array]:
-        """What `users` see, and the energy of each one's row over its noise variance."""
+    def cavity(self, beliefs: Beliefs, users: Array) -> Cavity:
+        """What `users` see, (G3) and (G4), the strongest first."""
         pilots = self.pilots[:, users]
         whitened = whiten(self.factor, pilots)
         precision = energy(whitened)
@@ -133,8 +140,9 @@ class LinearStep:
         noise = np.maximum(1 / precision - own, np.maximum(self.noise_var, 1e-8 * own))
         noise *= self.inflation
         rows = beliefs.extrinsic[users] + (pilots.T @ self.score.conj()).conj() / precision[:, None]
-        cavity = Cavity(users, whitened, np.ascontiguousarray(self.residual.T), precision, noise)
-        return cavity, energy(rows) / noise
+        order = np.argsort(-(energy(rows) / noise).astype(np.float32), kind="stable")
+        residual = np.ascontiguousarray(self.residual.T)
+        return Cavity(users[order], whitened[order], residual, precision[order], noise[order])
 
     def matched_filter(self, n_listed: int) -> Array:
         """About what every user's row would be if it were idle, over its noise: (K, N_o).
@@ -157,8 +165,6 @@ class LinearStep:
         if falling and np.count_nonzero(beliefs.extrinsic_var) < len(self.Y):
             # The listed pilots leave a null space, which shows the floor at once from below.
             self.background = unlisted
-            if self.learn_noise:
-                self.noise_var = max(NOISE_DROP * self.noise_var, NOISE_FLOOR)
         else:
             self.background = unlisted if self.learn_noise else max(unlisted, self.background / 2)
         if falling:

@@ -14,7 +14,7 @@ _CHUNK = 2**18  # spectrum entries held at once
 
 
 class Geometry(NamedTuple):
-    """Where paths are looked for, and what they and diffuse energy look like.
+    """Where paths are looked for, and what they look like.
 
     A path has D frequencies, as in `Sampling`; on a line there is one, cos(angle). Its wave at a
     sample is ``response[port] * exp(1j * frequencies @ slopes[:, sample])``, of unit norm. That is
@@ -35,8 +35,6 @@ class Geometry(NamedTuple):
     points: Array  # (tone scan × port scan, D)
     adjoint: Array  # (2, N_o, port scan): the conjugate waves, as real and imaginary parts
     tone_adjoint: Array  # (tone scan, F) complex; [[1]] without subcarriers
-    modes: Array  # (N, N) rows that decorrelate diffuse energy; (0, N) if it is white
-    variances: Array  # (N,) of those modes, over their energy-weighted mean
 
     @property
     def n_tones(self) -> int:
@@ -105,7 +103,7 @@ def make_geometry(
 
     steps, spreads = np.diff(slopes[0, ::n_tones]), slopes.std(axis=1)
     even = n_spatial == 1 and steps.size > 0 and np.ptp(steps) <= 1e-13 * np.abs(slopes[0]).max()
-    lattice = even and (one_period or periods[0] >= 2)
+    lattice = (even or _is_full_grid(sampling)) and (one_period or periods[0] >= 2)
     sidelobe = 0.0 if lattice else sampling.array.peak_sidelobe(angle_range)
     exact = sampling.near and (periods[0] > 2 - 1e-9 or not periodic[0])  # it needs the true alias
     return Geometry(
@@ -125,9 +123,14 @@ def make_geometry(
         points=np.ascontiguousarray(points),
         adjoint=adjoint,
         tone_adjoint=tone_adjoint,
-        modes=np.zeros((0, slopes.shape[1]), complex),
-        variances=np.zeros(0),
     )
+
+
+def _is_full_grid(sampling: Sampling) -> bool:
+    """Whether the ports of a surface are every crossing of evenly spaced rows and columns."""
+    ticks = [np.unique(axis.round(9)) for axis in sampling.places().T]
+    evenly = all(np.allclose(np.diff(axis, 2), 0, atol=1e-6) for axis in ticks)
+    return sampling.planar and evenly and ticks[0].size * ticks[1].size == sampling.array.n_ports
 
 
 def scan_axes(slopes: Array, low: Array, high: Array, periodic: Array) -> list[Array]:
@@ -182,8 +185,10 @@ def waves(geometry: Geometry, frequencies: Array) -> Array:
     )
 
 
-def wrapped(geometry: Geometry, frequencies: Array, gains: Array) -> tuple[Array, Array]:
-    """The same paths, with those that ran over the end of a period brought back."""
-    width = geometry.high - geometry.low
-    shifts = geometry.periodic * width * np.floor((frequencies - geometry.low) / width)
+def wrapped(
+    geometry: Geometry, frequencies: Array, gains: Array, low: Array | None = None
+) -> tuple[Array, Array]:
+    """The same paths, within the period that starts at `low`: by default, that of the range."""
+    width, low = geometry.high - geometry.low, geometry.low if low is None else low
+    shifts = geometry.periodic * width * np.floor((frequencies - low) / width)
     return frequencies - shifts, gains * np.exp(1j * (shifts @ geometry.slopes[:, 0]))

@@ -4,23 +4,19 @@ import numpy as np
 from scipy.special import expit, gammaln, logit
 
 from gsamp_lib.estimators.gridless.constants import (
-    WEAK_SHARE,
-    FIRST_TILT,
     MAX_ACTIVITY,
     PATH_DECAY,
+    POWER_LAW,
+    POWER_LAW_YIELDED,
     PRIOR_USERS,
-    SEEN_PATH,
     SURE,
-    TILT_SPREAD,
-    TILT_YIELDED,
-    UNSEEN_USERS,
     UNCONFIRMED_USERS,
+    UNSEEN_USERS,
+    WEAK_SHARE,
 )
 from gsamp_lib.estimators.gridless.state import Beliefs, Prior
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
-
-_TILTS = np.arange(-0.45, 1.0, 0.1)  # the values that are weighed; 0 would need a limit
 
 
 def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) -> Prior:
@@ -29,7 +25,7 @@ def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) ->
         n_found = max(_confirmed(beliefs), min(_found(beliefs), UNCONFIRMED_USERS) + 1)
     n_users, counts = beliefs.activity.size, np.arange(len(tally))
     broad = np.outer(PATH_DECAY**counts, [1.0, 1.0])
-    broad[0, 0] = 1e-12  # no path and no diffuse energy is an idle user
+    broad[0, 0] = 1e-12  # no path and no dense multipath is an idle user
     shares = tally + PRIOR_USERS * broad / broad.sum()
     models = np.log(shares / shares.sum()) + gammaln(counts + 1)[:, None]  # paths have no order
     sure = np.flatnonzero(beliefs.activity > SURE)
@@ -39,34 +35,10 @@ def learn_prior(beliefs: Beliefs, tally: Array, n_found: float | None = None) ->
     weak = WEAK_SHARE * found[min(found.size // 10, 2)] if found.size else 0.0
     log_odds = logit(min((n_found + UNSEEN_USERS) / n_users, MAX_ACTIVITY))
     unseen = logit(UNSEEN_USERS / n_users)
-    return Prior(
-        models,
-        float(log_odds),
-        float(weak),
-        float(unseen),
-        _likeliest_tilt(beliefs, sure, energies),
-    )
-
-
-def _likeliest_tilt(beliefs: Beliefs, sure: Array, energies: Array) -> float:
-    """How much strong paths outnumber weak ones, allowing for those too weak to be seen."""
-    if not sure.size:
-        return FIRST_TILT
-    counts, noise = beliefs.order[sure], beliefs.cavity_var[sure]
-    floors = SEEN_PATH * noise * beliefs.level[sure]
-    powers = np.abs(beliefs.gains[sure, : counts.max()]) ** 2
-    users, paths = np.nonzero(
-        (powers > floors[:, None]) & (np.arange(counts.max()) < counts[:, None])
-    )
-    rows = energies + beliefs.mean.shape[1] * noise
-    depths = np.log(np.maximum(rows[users] / powers[users, paths], 1))
-    ranges = np.log(np.maximum(rows / floors, 2))
-    norms = np.log(np.expm1(-_TILTS[:, None] * ranges) / -_TILTS[:, None])[:, users].sum(axis=1)
-    support = -_TILTS * depths.sum() - norms - ((_TILTS - FIRST_TILT) / TILT_SPREAD) ** 2 / 2
-    weights = np.exp(support - support.max())
-    # The learned count of paths guards against the same false ones, the better the more users.
-    fade = 1 - TILT_YIELDED * (sure.size - 1) / (sure.size - 1 + PRIOR_USERS)
-    return float(fade * weights @ _TILTS / weights.sum())
+    # The learned model order guards against the same false paths, the better the more users.
+    others = max(sure.size - 1, 0)
+    exponent = POWER_LAW * (1 - POWER_LAW_YIELDED * others / (others + PRIOR_USERS))
+    return Prior(models, float(log_odds), float(weak), float(unseen), exponent)
 
 
 def declared_activity(beliefs: Beliefs) -> Array:

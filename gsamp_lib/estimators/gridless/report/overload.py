@@ -11,7 +11,7 @@ from gsamp_lib.estimators.gridless.constants import (
     OVERLOADED,
     PILED_UP,
 )
-from gsamp_lib.estimators.gridless.inference.rounds import Outcome
+from gsamp_lib.estimators.gridless.inference.outcome import Outcome
 from gsamp_lib.estimators.gridless.model.geometry import wrapped
 
 

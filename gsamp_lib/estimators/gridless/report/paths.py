@@ -5,7 +5,7 @@ import numpy as np
 from gsamp_lib.estimators.gridless.constants import MIRROR_SIGMAS
 from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
 from gsamp_lib.estimators.gridless.report.uncertainty import uncertainty
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.state import Beliefs, Modes
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.result import ERROR_NAMES, Paths
 from gsamp_lib.model import Calibration
@@ -16,21 +16,27 @@ from gsamp_lib.model.checks import Array
 def user_paths(
     problem: Problem,
     geometry: Geometry,
+    modes: list[Modes],
     calibration: Calibration | None,
     found: Beliefs,
     norms: Array,
+    starts: Array,
 ) -> list[Paths]:
-    """The likeliest paths of each user in `found`. `norms` holds the norms that the pilots had."""
+    """The likeliest paths of each user in `found`, strongest first and in the caller's units.
+
+    `norms` holds the norms that the pilots had, and `starts` where each user's alias periods start.
+    """
     sampling = problem.sampling
     paths: dict[int, Paths] = {}
     centre = sampling.coordinates().reshape(-1, len(geometry.slopes)).mean(axis=0)
     size = 1.0 if calibration is None else np.sqrt(np.mean(np.abs(calibration.gains) ** 2))
-    scales = norms[:, None] * size * np.sqrt(geometry.n_tones)
+    scales = norms[:, None] / problem.x_scale * size * np.sqrt(geometry.n_tones)
     for count in np.unique(found.order):
         group = np.flatnonzero(found.order == count)
         some = found.of(group).trimmed()
-        gain_std, errors, maybe_two = uncertainty(geometry, centre, some)
-        frequencies, gains = wrapped(geometry, some.frequencies, some.gains)
+        some.keep_strongest(np.arange(group.size), count)
+        gain_std, errors, maybe_two = uncertainty(geometry, [modes[k] for k in group], centre, some)
+        frequencies, gains = wrapped(geometry, some.frequencies, some.gains, starts[group, None])
         gains = gains * np.exp(2j * np.pi * frequencies @ centre)  # phase at the origin
         if calibration is not None:
             errors = np.hypot(errors, _unidentified(geometry, calibration, frequencies))

@@ -11,22 +11,32 @@ from gsamp_lib.estimators.gridless.constants import (
     VALLEY,
 )
 from gsamp_lib.estimators.gridless.model.geometry import Geometry, waves
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.state import Beliefs, Modes
 from gsamp_lib.model.checks import Array
 
 _RIDGE = 1e-13  # keeps the information of coincident paths invertible
 
 
-def uncertainty(geometry: Geometry, centre: Array, found: Beliefs) -> tuple[Array, Array, Array]:
+def uncertainty(
+    geometry: Geometry, modes: list[Modes], centre: Array, found: Beliefs
+) -> tuple[Array, Array, Array]:
     """The errors of the gains (n, L) and frequencies (n, L, D), and which paths may be two.
 
     All users of `found` have L paths. `centre` holds the mean coordinates.
     """
     noise = (found.cavity_var * found.level)[:, None]
+
+    def whitened(rows: Array) -> Array:
+        if not any(own.ports.size for own in modes):
+            return rows
+        return np.array(
+            [own.whiten(*pair) for own, *pair in zip(modes, rows, found.level, strict=True)]
+        )
+
     unit = waves(geometry, found.frequencies)
     paths = found.gains[..., None] * unit
     turning = [1j * slopes * paths for slopes in geometry.slopes]
-    jacobian, norms = _unit(np.concatenate([unit, 1j * unit, *turning], 1))
+    jacobian, norms = _unit(whitened(np.concatenate([unit, 1j * unit, *turning], 1)))
     inverse = np.linalg.inv(jacobian @ jacobian.mT + _RIDGE * np.eye(jacobian.shape[1]))
     covariance = noise[..., None] * inverse / (2 * norms[:, None] * norms[..., None])
     shape = (2 + centre.size, paths.shape[1])
@@ -38,23 +48,20 @@ def uncertainty(geometry: Geometry, centre: Array, found: Beliefs) -> tuple[Arra
     gain_std = np.sqrt(np.abs(np.einsum("kla,klab,klb->kl", rates.conj(), own, rates)))
 
     errors = _crowded(geometry, found, np.sqrt(np.abs(np.einsum("klaa->kla", own)[..., 2:])))
-    left = found.cavity_mean - paths.sum(axis=1)
-    widths = np.stack(
-        [_width(s, paths, left, jacobian, inverse, noise) for s in geometry.slopes], -1
-    )
+    left = whitened(found.cavity_mean - paths.sum(axis=1))
+    shapes = (whitened(paths[:, :, None] * np.stack([s, s**2, 1j * s**2])) for s in geometry.slopes)
+    widths = np.stack([_width(shape, left, jacobian, inverse, noise) for shape in shapes], -1)
     return gain_std, np.hypot(errors, widths), widths.sum(axis=-1) > 0
 
 
-def _width(
-    slopes: Array, paths: Array, left: Array, jacobian: Array, inverse: Array, noise: Array
-) -> Array:
+def _width(shapes: Array, left: Array, jacobian: Array, inverse: Array, noise: Array) -> Array:
     """The width, along one frequency, of a path that may be two; 0 for the others.
 
     Two close paths act as one whose wave is multiplied by 1 + a s + b s², where s is the sample's
     slope. Moving the one path gives an imaginary a. A real a, or any b, is the sign of two.
+    `shapes` holds those three changes to each path.
     """
-    shapes = np.stack([slopes, slopes**2, 1j * slopes**2])
-    signs, norms = _unit(paths[:, :, None] * shapes)  # (users, L, 3, 2 N)
+    signs, norms = _unit(shapes)  # (users, L, 3, 2 N)
     signs -= signs @ jacobian.mT[:, None] @ inverse[:, None] @ jacobian[:, None]
     seen = signs @ left.view(float)[:, None, :, None]
     weights = np.linalg.solve(signs @ signs.mT + np.sqrt(_RIDGE) * np.eye(3), seen)

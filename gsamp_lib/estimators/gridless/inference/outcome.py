@@ -1,0 +1,74 @@
+"""Where a run ended, and the one criterion by which runs are compared: the log-evidence of Y."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.constants import FILLS_ROW, MAX_ACTIVITY, UNSEEN_USERS
+from gsamp_lib.estimators.gridless.linear.step import weighted_gram, whitener
+from gsamp_lib.estimators.gridless.model.parts import Model
+from gsamp_lib.estimators.gridless.state import Beliefs, extrinsic_variance
+from gsamp_lib.estimators.problem import energy
+from gsamp_lib.model.checks import Array
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The model as it was learned, and the posterior under it."""
+
+    model: Model
+    beliefs: Beliefs
+    noise_var: float
+    converged: bool
+
+    @property
+    def n_white(self) -> int:
+        """How many users have dense multipath that is white, or fills their rows as if it were."""
+        beliefs = self.beliefs
+        fills = beliefs.var > FILLS_ROW * beliefs.cavity_var
+        return int(
+            np.sum(
+                (beliefs.activity > 0.5)
+                & (beliefs.level > 1)
+                & (fills | (self.model.dense is None))
+            )
+        )
+
+    def log_evidence(self, Y: Array, pilots: Array) -> float:
+        """ln p(Y), as expectation propagation approximates it, less the model's Occam factor."""
+        users = np.flatnonzero(self.beliefs.var)
+        found = self.beliefs.of(users)
+        moments = found.mean, found.var, found.score, found.cavity_var
+        gaussian = gaussian_part(Y, pilots[:, users], self.noise_var, *moments, Y.shape[1])
+        return gaussian + prior_part(self.beliefs) - self.model.cost
+
+
+def gaussian_part(
+    Y: Array,
+    pilots: Array,
+    noise_var: float,
+    mean: Array,
+    var: Array,
+    score: Array,
+    cavity_var: Array,
+    size: int,
+) -> float:
+    """The log-density of Y if every row were its extrinsic message, less each message's evidence.
+
+    `prior_part` puts each user's true evidence in the place of its message's. A row has `size`
+    entries, of which any that are not given are zero.
+    """
+    spread = extrinsic_variance(var, cavity_var)
+    factor = whitener(weighted_gram(pilots, spread), noise_var)
+    residual = factor @ (Y - pilots @ (mean - spread[:, None] * score))
+    density = 2 * size * np.log(factor.diagonal().real).sum() - energy(residual).sum()
+    messages = (cavity_var + spread) * energy(score) + size * np.log1p(spread / cavity_var)
+    return float(density + messages.sum())
+
+
+def prior_part(beliefs: Beliefs) -> float:
+    """The log of each user's evidence, averaged over its being active or idle, and summed."""
+    share = min((beliefs.activity.sum() + UNSEEN_USERS) / beliefs.activity.size, MAX_ACTIVITY)
+    seen, idle = beliefs.var > 0, np.log1p(-share)
+    sites = beliefs.marginal[seen] + np.logaddexp(idle - beliefs.evidence[seen], np.log(share))
+    return float(sites.sum() + idle * np.sum(~seen))

@@ -1,0 +1,79 @@
+"""Quick looks at an outcome, which spare the runs that could not beat it."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import gammainccinv
+
+from gsamp_lib.estimators.gridless.constants import (
+    CLOSE_PORTS,
+    CORRELATED_BY_CHANCE,
+    FEW_DIRECTIONS,
+    FEW_USERS,
+    FILLED,
+    MANY_PATHS,
+    MOST_CORRELATED,
+    WEAK_PATH,
+)
+from gsamp_lib.estimators.gridless.inference.outcome import Outcome
+from gsamp_lib.estimators.gridless.linear.step import effective_rank
+from gsamp_lib.estimators.gridless.model.dense import Sharing
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
+from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.problem import energy
+from gsamp_lib.model.checks import Array
+
+
+def found_paths(outcome: Outcome, length: int) -> bool:
+    """Whether a run settled on fewer users than symbols, and explained most by paths alone."""
+    if outcome.model.geometry.cells.max() < 1:  # under one direction wide, any channel is a path
+        return False
+    levels = outcome.beliefs.level[outcome.beliefs.activity > 0.5]
+    return outcome.converged and 0 < levels.size < length and bool(np.median(levels) == 1)
+
+
+def may_be_alike(Y: Array, outcome: Outcome) -> bool:
+    """Whether Y fills few spatial directions, and that is not because a few users have paths."""
+    few = np.sum(outcome.beliefs.activity > 0.5) <= FEW_USERS and found_paths(outcome, len(Y))
+    return not few and effective_rank(Y) <= min(FEW_DIRECTIONS, min(Y.shape) / 2)
+
+
+def profiles_to_try(outcome: Outcome, max_paths: int) -> list[Sharing]:
+    """The kinds of dense multipath that there is some sign of."""
+    geometry, n_axes = outcome.model.geometry, outcome.model.n_axes
+    n_ports, n_tones = geometry.response.size, geometry.n_tones
+    found = outcome.beliefs.of(outcome.beliefs.found_or_likeliest()).trimmed()
+    # A few users on subcarriers are quick to try, and may be too weak to give any sign.
+    few = n_tones > 1 and found.order.size <= FEW_USERS
+    if max(n_ports, n_tones) > MOST_CORRELATED or not (few or found.activity.max() > 0.5):
+        return []
+    # Clusters are fitted by many paths, which run on down to the noise.
+    several = found.order[found.order > 1]
+    many = several.sum() > MANY_PATHS * several.size and np.median(found.weakest_path()) < WEAK_PATH
+    # In a short row a remainder shows only above the noise, and may be paths that were ruled out.
+    remains = n_tones > 1 or (found.level.max() > 1 and not 0 < max_paths == found.order.min())
+    clustered = few or many or (remains and _is_correlated(geometry, found))
+    # On close ports, plane waves reach few modes, and a few paths may fill them.
+    reach = np.prod(np.ptp(geometry.slopes[:n_axes], axis=1) / np.pi + 1) / n_ports
+    filled = reach < CLOSE_PORTS and np.median(found.var / found.cavity_var) > FILLED * reach
+    lone = found.order.size == 1
+    signs: dict[Sharing, Any] = {
+        "shared": (clustered or filled) and not lone,
+        "own": clustered or (filled and lone),
+        "paths": many and n_tones == 1,
+    }
+    return [sharing for sharing, sign in signs.items() if sign]
+
+
+def _is_correlated(geometry: Geometry, found: Beliefs) -> bool:
+    """Whether neighbouring samples of what the paths leave are too alike for chance."""
+    left = found.cavity_mean - found.specular(geometry)
+    left /= np.sqrt(energy(left) + 1e-300)[:, None]
+    size, absorbed = left.shape[1], geometry.occam * found.order / left.shape[1]
+    left = left.reshape(len(left), -1, geometry.n_tones)[:, np.lexsort(geometry.port_slopes)]
+    for samples in (left, left.mT):
+        correlation = np.abs(np.sum(samples[:, 1:] * samples[:, :-1].conj(), axis=(1, 2)))
+        excess = size * np.sum(np.maximum(correlation - absorbed, 0) ** 2)
+        if excess > gammainccinv(len(left), CORRELATED_BY_CHANCE):
+            return True
+    return False

@@ -1,0 +1,27 @@
+"""The notes on the chosen outcome."""
+
+from gsamp_lib.estimators.gridless.calibration.start import NO_REFERENCE
+from gsamp_lib.estimators.gridless.inference.bands import TOO_ALIKE, BandFit, is_undecided
+from gsamp_lib.estimators.gridless.inference.noise import UNSURE, is_unsure
+from gsamp_lib.estimators.gridless.inference.outcome import Outcome
+from gsamp_lib.estimators.gridless.inference.runs import Runs
+from gsamp_lib.estimators.gridless.inference.signs import found_paths
+from gsamp_lib.estimators.gridless.report.overload import overload_notes
+from gsamp_lib.model import Calibration
+from gsamp_lib.model.calibration import UNKNOWN_PHASE
+
+
+def doubts(runs: Runs, outcome: Outcome, calibration: Calibration | None) -> list[str]:
+    """Those that only this method can have."""
+    (G, K), notes = runs.pilots.shape, []
+    if runs.noise_hidden and not isinstance(outcome, BandFit) and is_unsure(outcome, G):
+        notes.append(UNSURE)
+    explained = found_paths(outcome, G) or (outcome.model.dense is not None and outcome.converged)
+    explained &= not isinstance(outcome, BandFit)
+    if runs.alike and not explained and is_undecided(runs.by_bands.beliefs):
+        notes.append(TOO_ALIKE)
+    if K > G:
+        notes += overload_notes(outcome, G, runs.noise_var is not None)
+    if calibration and calibration.phase_spread == UNKNOWN_PHASE:
+        notes.append(NO_REFERENCE)
+    return notes

@@ -1,0 +1,83 @@
+"""Each user's dense multipath, and the statistics of its delays, for the caller."""
+
+import numpy as np
+
+from gsamp_lib.estimators.gridless.constants import EARLY_SHARE
+from gsamp_lib.estimators.gridless.inference.outcome import Outcome
+from gsamp_lib.estimators.gridless.model.geometry import wrapped
+from gsamp_lib.estimators.gridless.model.parts import Model
+from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.interpolation import Scattering
+from gsamp_lib.estimators.multipath import Multipath
+from gsamp_lib.model.checks import Array
+
+
+def mean_scattering(outcome: Outcome) -> Scattering | None:
+    """The directions of dense multipath, averaged over the users who have some."""
+    beliefs = outcome.beliefs
+    users = np.flatnonzero((beliefs.activity > 0.5) & (beliefs.level > 1))
+    known = [own for user in users.tolist() if (own := _directions(outcome.model, user))]
+    return Scattering(known[0].cosines, np.mean([k.powers for k in known], 0)) if known else None
+
+
+def user_multipath(model: Model, users: Array, found: Beliefs) -> tuple[list[Multipath], Array]:
+    """The multipath of `users`, whose beliefs are `found`, and where each one's frequencies start.
+
+    Delays are known only up to a period. Those of a user whose dense multipath straddles the start
+    of the range are kept together, so its paths may come a little before that start.
+    """
+    geometry, profiles, starts = model.geometry, [], np.tile(model.geometry.low, (users.size, 1))
+    dense, paths = (found.level - 1) * found.cavity_var, np.abs(found.gains) ** 2
+    some = np.flatnonzero(dense)
+    dense[some] *= [modes.variances.sum() for modes in model.modes(users[some])]
+    shares = (dense / (dense + paths.sum(axis=1) + 1e-300)).tolist()
+    if geometry.n_tones == 1 and model.dense is None:
+        return [Multipath(share) for share in shares], starts
+    for i, user in enumerate(users):
+        profiles.append(_delays(model, user) if dense[i] else None)
+        if profile := profiles[-1]:
+            early = profile[0][np.argmax(np.cumsum(profile[1]) > EARLY_SHARE * profile[1].sum())]
+            starts[i, -1] = min(starts[i, -1], early - 2 * np.pi / np.ptp(geometry.slopes[-1]))
+    delays = wrapped(geometry, found.frequencies, found.gains, starts[:, None])[0][..., -1]
+    described = []
+    for i, (user, profile) in enumerate(zip(users, profiles, strict=True)):
+        places, powers = delays[i], paths[i]
+        if profile:
+            places, powers = np.append(places, profile[0]), np.append(powers, dense[i] * profile[1])
+        described.append(
+            Multipath(
+                shares[i],
+                *(_moments(places, powers) if geometry.n_tones > 1 else (None, None)),
+                _directions(model, user) if dense[i] else None,
+                *(profile or (None, None)),
+            )
+        )
+    return described, starts
+
+
+def _moments(delays: Array, powers: Array) -> tuple[float | None, float | None]:
+    if not powers.any():
+        return None, None
+    mean = np.average(delays, weights=powers)
+    return float(mean), float(np.sqrt(np.average((delays - mean) ** 2, weights=powers)))
+
+
+def _directions(model: Model, user: int) -> Scattering | None:
+    if not (model.dense and (profile := model.dense.of(user)) and model.dense.factors[0].cell.size):
+        return None
+    factor = model.dense.factors[0]
+    return Scattering(factor.points * factor.cell, profile.powers[0][:-1])
+
+
+def _delays(model: Model, user: int) -> tuple[Array, Array] | None:
+    """The delays of the dense multipath, in order, and the share of its power at each."""
+    if not (model.dense and (profile := model.dense.of(user)) and model.dense.factors[1].cell.size):
+        return None
+    factor, powers = model.dense.factors[1], profile.powers[1][:-1]
+    delays, period = factor.points[:, 0] * factor.cell, model.periods[-1]
+    if np.isfinite(factor.period[0]):  # cut the circle where there is least, after the cluster
+        order = np.roll(np.arange(delays.size), -1 - int(powers.argmin()))
+        delays, powers = np.unwrap(delays[order], period=period), powers[order]
+        late = delays[np.argmax(np.cumsum(powers) > (1 - EARLY_SHARE) * powers.sum())]
+        delays = delays - period * np.floor((late - model.geometry.low[-1]) / period)
+    return delays, powers
