@@ -41,6 +41,8 @@ benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.snapshot
 	$(BIN)/python -m benchmarks.hardware
 	$(BIN)/python -m benchmarks.geometries
+	$(BIN)/python -m benchmarks.dense
+	$(BIN)/python -m benchmarks.ablation
 	$(BIN)/python -m benchmarks.notes
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.builds

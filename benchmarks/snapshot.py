@@ -56,6 +56,21 @@ def draw_cosines(rng: np.random.Generator, n_ports: int, n_paths: int, close: bo
             return cosines
 
 
+def draw(
+    rng: np.random.Generator, n_ports: int, n_paths: int, close: bool, noise_var: float
+) -> tuple[Array, Array, Array, Array]:
+    """The cosines, the gains, the channel and its noisy snapshot."""
+    cosines = draw_cosines(rng, n_ports, n_paths, close)
+    gains = np.exp(2j * np.pi * rng.random(n_paths)) / np.sqrt(n_paths)
+    channel = waves(cosines, n_ports) @ gains
+    return (
+        cosines,
+        gains,
+        channel,
+        channel + rng.normal(size=(n_ports, 2)) @ [1, 1j] * np.sqrt(noise_var / 2),
+    )
+
+
 def cosine_crb(cosines: Array, gains: Array, n_ports: int, noise_var: float) -> Array:
     """The least standard deviation of each cosine, with the gains unknown."""
     basis = waves(cosines, n_ports)
@@ -88,10 +103,7 @@ def point(n_ports: int, n_paths: int, close: bool, snr_db: float, trials: int) -
     errors = np.full((len(METHODS), trials, n_paths), np.inf)
     bounds = np.zeros((trials, n_paths))
     for trial in range(trials):
-        cosines = draw_cosines(rng, n_ports, n_paths, close)
-        gains = np.exp(2j * np.pi * rng.random(n_paths)) / np.sqrt(n_paths)
-        channel = waves(cosines, n_ports) @ gains
-        h = channel + rng.normal(size=(n_ports, 2)) @ [1, 1j] * np.sqrt(noise_var / 2)
+        cosines, gains, channel, h = draw(rng, n_ports, n_paths, close, noise_var)
         bounds[trial] = cosine_crb(cosines, gains, n_ports, noise_var)
         for method, (found, fitted) in enumerate(answers(h, n_paths, noise_var)):
             squared[method] += np.sum(abs(fitted - channel) ** 2)

@@ -1,7 +1,9 @@
 """Time and memory, as ratios within one run."""
 
+import os
 import resource
 import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -9,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -74,7 +77,7 @@ def one_scene() -> str:
     cases: list[tuple[str, float, list[tuple[Job, Job]]]] = [
         (
             "`gridless` over a plain NumPy SOMP+LS",
-            0.8,
+            0.65,
             [(solver(s), partial(plain_somp, s)) for s in scenes],
         ),
         (
@@ -146,6 +149,24 @@ def large() -> str:
     )
 
 
+def first_estimate() -> float:
+    return seconds(solver(gs.Scenario().draw()))
+
+
+def cold_start() -> str:
+    with (
+        tempfile.TemporaryDirectory() as empty,
+        mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty),
+        ProcessPoolExecutor(1, get_context("spawn")) as fresh,
+    ):
+        taken = fresh.submit(first_estimate).result()
+    return section(
+        "**The first estimate** of `gridless`, in seconds, while Numba compiles it.",
+        ["Limit", "Measured"],
+        [("10", against(taken, 10, 1))],
+    )
+
+
 def workers() -> str:
     from gsamp_lib.experiments import sweep
 
@@ -163,4 +184,4 @@ def workers() -> str:
 if __name__ == "__main__":
     memory = large()  # first, since a child's peak starts from its parent's
     with one_thread():
-        write("speed", [one_scene(), scaling(), memory, workers()])
+        write("speed", [one_scene(), scaling(), memory, cold_start(), workers()])
