@@ -122,3 +122,12 @@ def test_when_the_paths_run_out_it_is_no_worse_than_least_squares(rng, n_paths, 
     result = gs.estimate(y, None, array, scattering=False, **options)
     assert error_db(result.channels[0], h) < error_db(y, h) + 0.5
     assert any("paths ran out" in note for note in result.notes)
+
+
+def test_paths_that_are_ruled_out_are_not_taken_for_noise(rng):
+    H = LINE.steering(np.array([0.8, 1.6, 2.3])).T @ np.exp(
+        -2j * np.pi * np.outer([1e-7, 2e-7, 4e-7], TONES)
+    )
+    Y = H + 0.01 * complex_normal(rng, 16, 48)
+    result = gs.estimate(Y, None, LINE, frequencies_hz=TONES, max_paths=0)
+    assert error_db(result.channels[0], H) < error_db(Y, H) + 0.5

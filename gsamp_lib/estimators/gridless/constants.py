@@ -142,6 +142,7 @@ BARELY_FOUND, BARELY_FOUND_SHARE = 20.0, 0.2  # nats of evidence, and the share 
 
 # report/fallback.py and multipath.py
 FLOOR_QUANTILE = 0.25  # of a spectrum, below which there is taken to be noise alone
+MISSED_PATH_NATS = 12.0  # a peak this far above ln(samples) is not made by noise
 EARLY_SHARE = 0.01  # of a delay profile, at either end, that lies outside its extent
 
 # report/uncertainty.py and paths.py

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.gridless.constants import MOST_PATHS
+from gsamp_lib.estimators.gridless.inference.bands import BandFit
 from gsamp_lib.estimators.gridless.inference.candidates import choose
 from gsamp_lib.estimators.gridless.inference.rounds import Rounds
 from gsamp_lib.estimators.gridless.inference.runs import Runs
@@ -88,7 +89,9 @@ def gridless(
     calibration = problem.calibration if isinstance(problem.calibration, Calibration) else None
     if model.ports:
         calibration = model.ports.calibration(problem.array)
-    notes = doubts(runs, outcome, calibration) + fall_back(outcome, limit)
+    notes = doubts(runs, outcome, calibration)
+    if not isinstance(outcome, BandFit):  # that has no paths to run out of
+        notes += fall_back(outcome, limit)
     activity, rank = np.zeros(K), np.full(K, -np.inf)
     activity[users], rank[users] = declared_activity(beliefs), beliefs.evidence
 

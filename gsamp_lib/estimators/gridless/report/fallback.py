@@ -2,35 +2,35 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import FLOOR_QUANTILE, MOST_PATHS
+from gsamp_lib.estimators.gridless.constants import FLOOR_QUANTILE, MISSED_PATH_NATS, MOST_PATHS
 from gsamp_lib.estimators.gridless.inference.outcome import Outcome
 from gsamp_lib.estimators.gridless.model.geometry import spectra
 from gsamp_lib.estimators.problem import energy
 
 
 def fall_back(outcome: Outcome, max_paths: int) -> list[str]:
-    """Keep what the paths of such users leave, in place, if it is more than noise; and say so.
+    """Keep what the estimate leaves of such users, in place, if it is more than noise; and say so.
 
-    If the noise was learned from these same rows, it may hold the paths that did not fit. The
-    troughs of the remainder's spectrum do not, so they give a second opinion. A user with a
-    learned profile of dense multipath needs no help.
+    If the noise was learned from these same rows, it may hold the paths that did not fit. The peaks
+    and the troughs of the remainder's spectrum give a second opinion.
     """
     beliefs, geometry = outcome.beliefs, outcome.model.geometry
     size = beliefs.mean.shape[1]
-    out = (beliefs.activity > 0.5) & (beliefs.order == max_paths)
-    users = np.flatnonzero(out & ((beliefs.level == 1) | (outcome.model.dense is None)))
-    if not users.size or not 0 < max_paths < size // 2:  # no more could be identified
+    users = np.flatnonzero((beliefs.activity > 0.5) & (beliefs.order == max_paths))
+    if not users.size or max_paths >= size // 2:  # no more could be identified
         return []
-    left = beliefs.cavity_var[users, None] * beliefs.score[users]
-    troughs = [np.quantile(part**2, FLOOR_QUANTILE, axis=0) for part in spectra(geometry, left)]
-    noise, power = np.concatenate(troughs) / -np.log1p(-FLOOR_QUANTILE), energy(left) / size
+    left, dense = beliefs.cavity_var[users, None] * beliefs.score[users], beliefs.level[users] > 1
+    levels = [np.quantile(part**2, [FLOOR_QUANTILE, 1], axis=0) for part in spectra(geometry, left)]
+    (trough, peak), power = np.hstack(levels), energy(left) / size
+    noise = trough / -np.log1p(-FLOOR_QUANTILE)
     # Dropping the remainder costs power - noise, and keeping it, as least squares does, the noise.
-    short = (power > 2 * noise) | (beliefs.level[users] > 1) | (max_paths >= MOST_PATHS)
+    worse = ~dense & ((power > 2 * noise) | (max_paths >= MOST_PATHS))
+    worse |= peak > beliefs.cavity_var[users] * (np.log(size) + MISSED_PATH_NATS)
     # Sidelobes fill the troughs, so the Wiener filter is made to err towards least squares.
-    kept = np.maximum(1 - (noise / (power + 1e-300)) ** 2, 0) * short
-    kept *= beliefs.level[users] == 1  # dense multipath keeps the rest already
+    kept = worse * np.maximum(1 - (noise / (power + 1e-300)) ** 2, 0)
     beliefs.mean[users] += kept[:, None] * left
-    if not (count := short.sum()):
+    white = dense & (outcome.model.dense is None) & (max_paths > 0)
+    if not (count := np.sum(worse | white)):
         return []
     return [
         f"The paths ran out: {count} of the users need more than max_paths = {max_paths}. The rest "
