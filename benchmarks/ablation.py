@@ -12,6 +12,7 @@ import numpy as np
 import gsamp_lib as gs
 from benchmarks.report import section, write
 from benchmarks.scenes import families
+from gsamp_lib.estimators.gridless.inference.bands import _groupings
 from gsamp_lib.experiments.scores.summary import db
 from gsamp_lib.model.checks import Array
 
@@ -38,6 +39,10 @@ def no_profile(kind: str) -> tuple[str, str, Any]:
     )
 
 
+def first_grouping(powers: Array, aspect: float) -> list[Array]:
+    return _groupings(powers, aspect)[:1]
+
+
 # For each mechanism: the module, the name in it, and the value that switches the mechanism off.
 SWITCHES: dict[str, tuple[str, str, Any]] = {
     "Seeking the noise from above": without("more_noise"),
@@ -45,6 +50,7 @@ SWITCHES: dict[str, tuple[str, str, Any]] = {
     "A start for large port errors": ("calibration.start", "_large_errors", nothing),
     "Dropping port errors again": without("ideal_ports"),
     "The fit by bands": without("bands_alone"),
+    "Joining the bands below the widest gap": ("inference.bands", "_groupings", first_grouping),
     "A run from its users": without("start_from_bands"),
     "A shared profile": no_profile("shared"),
     "A profile for each user": no_profile("own"),

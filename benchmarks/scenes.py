@@ -108,7 +108,13 @@ def families() -> dict[str, tuple[Callable[[int], Case], int]]:
     for n_paths, close, snr in [(3, False, 5), (3, False, 20), (2, True, 20)]:
         name = f"One snapshot of {n_paths} equal{' close' * close} paths, {snr} dB"
         found[name] = partial(equal_paths, n_paths, close, snr), 100
-    for n_ports, own, snr in [(16, 0.3, -10), (64, 0.3, 0), (16, 0.1, 0), (16, 0.1, 10)]:
+    for n_ports, own, snr in [
+        (16, 0.3, -10),
+        (64, 0.3, 0),
+        (64, 0.3, 10),
+        (16, 0.1, 0),
+        (16, 0.1, 10),
+    ]:
         name = f"Alike users: {n_ports} ports, own part {own}, {snr} dB"
         found[name] = partial(alike, n_ports, own, snr), 4
     for name in list(dense.CASES)[2:5]:

@@ -69,17 +69,19 @@ def test_diffuse_users_among_idle_ones_are_kept_without_a_note(rng):
     assert np.linalg.norm(result.channels - X) ** 2 < 1.5 * 3 * 16
 
 
+@pytest.mark.parametrize("noise", [0.32, 0.1, 0.03])
 @pytest.mark.parametrize("told", [True, False])
-def test_users_with_nearly_one_diffuse_channel_beat_least_squares(rng, told):
+def test_users_with_nearly_one_diffuse_channel_beat_least_squares(rng, told, noise):
     A, X = make_pilots(rng, 100, 1000), np.zeros((1000, 64), complex)
     X[:50] = complex_normal(rng, 50, 1) * complex_normal(rng, 64) + 0.3 * complex_normal(
         rng, 50, 64
     )
-    Y = A @ X + 0.32 * complex_normal(rng, 100, 64)
-    result = gs.estimate(Y, A, ports(64), noise_var=0.32**2 if told else None)
+    Y = A @ X + noise * complex_normal(rng, 100, 64)
+    result = gs.estimate(Y, A, ports(64), noise_var=noise**2 if told else None)
     assert set(range(50)) <= set(result.active)
     oracle = np.linalg.lstsq(A[:, :50], Y)[0] - X[:50]
-    assert np.linalg.norm(result.channels - X) < np.linalg.norm(oracle)
+    slack = 1.01 if noise < 0.1 else 1  # least squares is then all but the best there is
+    assert np.linalg.norm(result.channels - X) < slack * np.linalg.norm(oracle)
 
 
 def test_users_with_a_faint_part_of_their_own_are_found_or_get_a_note(rng):
@@ -124,9 +126,8 @@ def test_a_lone_user_pays_little_for_paths_that_noise_made(rng):
 def test_a_band_of_pure_noise_does_not_underflow(rng):
     A, Y = make_pilots(rng, 12, 40), complex_normal(rng, 12, 16)
     Y[:, 0] += 100 * A[:, 3]
-    beliefs = Beliefs.empty(40, 16, 1)
-    fit_bands(Y, A, 50.0, None, beliefs)
-    assert beliefs.mean[3, 0] == pytest.approx(100, rel=0.1)
+    fit = fit_bands(Y, A, 50.0, None, lambda: Beliefs.empty(40, 16, 1))
+    assert fit.beliefs.mean[3, 0] == pytest.approx(100, rel=0.1)
 
 
 def test_a_shared_pilot_keeps_its_signal_and_is_named(rng):

@@ -5,6 +5,7 @@ marks a user, and a denoiser that takes its noise to be white is misled. So the 
 Y, and expectation propagation keeps a cavity variance for each band of them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,14 +48,29 @@ class BandFit(Outcome):
 
 
 def fit_bands(
-    Y: Array, pilots: Array, noise_var: float | None, model: Model, beliefs: Beliefs
+    Y: Array, pilots: Array, noise_var: float | None, model: Model, nobody: Callable[[], Beliefs]
 ) -> BandFit:
-    """Fill the empty `beliefs` with the posterior under that model. It needs K > G."""
-    (G, N), K = Y.shape, pilots.shape[1]
+    """The posterior under that model, with the bands of greater evidence. It needs K > G."""
     _, values, directions = np.linalg.svd(Y, full_matrices=False)
-    bands = _bands(values**2 / G, min(G, N) / max(G, N))  # (directions, bands), 0 or 1
+    fits = (
+        _fit(Y, pilots, noise_var, model, nobody(), directions, bands)
+        for bands in _groupings(values**2 / len(Y), min(Y.shape) / max(Y.shape))
+    )
+    return max(fits, key=lambda fit: fit.summed)
+
+
+def _fit(
+    Y: Array,
+    pilots: Array,
+    noise_var: float | None,
+    model: Model,
+    beliefs: Beliefs,
+    directions: Array,
+    bands: Array,
+) -> BandFit:
+    (G, N), K = Y.shape, pilots.shape[1]
     sizes = bands.sum(axis=0)
-    sizes[0] += N - values.size  # Y is zero in the directions that are left
+    sizes[0] += N - len(bands)  # Y is zero in the directions that are left
     left, gains, right = np.linalg.svd(pilots, full_matrices=False)
     data, forward = left.conj().T @ Y @ directions.conj().T, gains[:, None] * right
     backward, squares = forward.conj().T, gains[:, None] ** 2
@@ -64,7 +80,7 @@ def fit_bands(
     received = energy(data.T) @ bands / (G * sizes)
     signals = received * G / (K * shares @ powers)
     noise = max(received.min() / 2, NOISE_FLOOR) if noise_var is None else noise_var
-    extrinsic = mean = np.zeros((K, values.size), complex)
+    extrinsic = mean = np.zeros((K, len(bands)), complex)
     extrinsic_var = received * G / K
     for _ in range(SHARED_STEPS):
         # The linear step, with the messages' variance read from the residual.
@@ -90,9 +106,8 @@ def fit_bands(
         total = logsumexp(support, axis=1)
         chances = np.exp(support - np.logaddexp(total, idle)[:, None])
         kept, kept_square = chances @ (1 - cuts), chances @ (1 - cuts) ** 2
-        taken = (
-            kept * sizes + np.maximum(kept_square - kept**2, 0) * energies / taus
-        )  # unknowns, by band
+        # The unknowns that each user takes from each band.
+        taken = kept * sizes + np.maximum(kept_square - kept**2, 0) * energies / taus
         before, mean = mean, rows * (kept @ bands.T)
         settled = energy(mean - before).sum() <= SHARED_SETTLED * taken.sum(axis=0) @ taus
         if settled:
@@ -142,9 +157,18 @@ def _cost_of_directions(powers: Array, sizes: Array, samples: float) -> float:
     return float(np.triu(np.outer(sizes, sizes) * (1 + np.log1p(samples * contrast)), 1).sum())
 
 
-def _bands(powers: Array, aspect: float) -> Array:
-    """The directions in groups of like power. The lowest is as wide as white noise would be."""
+def _groupings(powers: Array, aspect: float) -> list[Array]:
+    """Ways to put the directions in bands, each of shape (directions, bands) and 0 or 1.
+
+    The first groups like powers, with a lowest band as wide as white noise would be. But with about
+    as many ports as users, equal powers spread as widely by chance. So the second joins all the
+    bands below the widest gap.
+    """
     spread = ((1 + np.sqrt(aspect)) / (1 - np.sqrt(min(aspect, 0.8)))) ** 2
     top = spread * max(powers[-1], NOISE_FLOOR)
     level = np.ceil(np.log(np.maximum(powers / top, 1)) / np.log(BAND_RATIO))
-    return (level[:, None] == np.unique(level)).astype(float)
+    levels = [level]
+    if powers.size > 1:
+        below = level[1 + np.argmax(powers[:-1] / np.maximum(powers[1:], NOISE_FLOOR))]
+        levels += [np.maximum(level, below)] * bool(below > level.min())
+    return [(own[:, None] == np.unique(own)).astype(float) for own in levels]

@@ -40,7 +40,7 @@ class Runs:
     @cached_property
     def by_bands(self) -> Outcome:
         """The fit for users who are alike."""
-        return fit_bands(self.Y, self.pilots, self.noise_var, self.model, self.nobody())
+        return fit_bands(self.Y, self.pilots, self.noise_var, self.model, self.nobody)
 
     def criterion(self, outcome: Outcome) -> float:
         """The log-evidence of Y under an outcome's model, plus that model's log prior."""
