@@ -53,7 +53,7 @@ def _best_of(runs: Runs, last: Outcome, sharing: Sharing, users: Array) -> Outco
     def start(way: int, some: Array) -> Outcome:
         factors, kept = ways[way]
         model = replace(last.model, dense=Dense(factors, sharing, {}))
-        return runs.refitted(last, model, some, kept[some], runs.max_paths)
+        return runs.refitted(last, model, some, kept[some], runs.first_order)
 
     # A profile for each user is slow to learn, so a sample of many users chooses the way.
     sample = users[:: max(users.size // SAMPLED_USERS, 1)] if sharing == "own" else users
