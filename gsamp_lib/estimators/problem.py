@@ -80,6 +80,11 @@ class Problem:
         scales, known = (y_scale, y_scale / a_scale), checked_calibration(calibration, array)
         return cls(Y, A, array, noise_var, n_active, *scales, callback, sampling, *limits, known)
 
+    @property
+    def delay_window(self) -> tuple[float, float] | None:
+        """The earliest and the latest delay, if there are subcarriers."""
+        return None if self.max_delay_s is None else (0.0, self.max_delay_s)
+
     def in_callers_units(self, channels: Array) -> Array:
         """Rows of X, on the caller's scale and in the caller's shape."""
         return (channels * self.x_scale).reshape(-1, *self.sampling.shape)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import maximum_filter
+from scipy.sparse import coo_array
 
 from gsamp_lib.model import checks
 from gsamp_lib.model.array import AMBIGUOUS_SIDELOBE, MAX_APERTURE, LinearArray
@@ -92,8 +93,10 @@ class PlanarArray:
             np.linspace(-span, span, 2 * min(int(_SHIFTS * span * np.ptp(p)), _MOST_SHIFTS) + 5)
             for span, p in zip(spans, self.positions.T, strict=True)
         )
-        x, y = 2j * np.pi * self.positions.T
-        pattern = np.abs(np.exp(np.outer(u, x)) @ np.exp(np.outer(y, v))) / self.n_ports
+        (x, column), (y, row) = (np.unique(p, return_inverse=True) for p in self.positions.T)
+        ports = coo_array((np.full(self.n_ports, 1 / self.n_ports), (column, row))).tocsr()
+        along_y = ports @ np.exp(2j * np.pi * np.outer(y, v))
+        pattern = np.abs(np.exp(2j * np.pi * np.outer(u, x)) @ along_y)
         peaks = pattern >= maximum_filter(pattern, 3, mode="constant", cval=np.inf)
         peaks &= np.hypot(u[:, None], v) < 2 - 1e-9
         peaks[u.size // 2, v.size // 2] = False

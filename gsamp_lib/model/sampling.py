@@ -14,18 +14,20 @@ wideband        f                      delay
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib.model import checks
-from gsamp_lib.model.array import LinearArray
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.lattice import Lattice, lattice, unrounded
 from gsamp_lib.model.planar import AnyArray, PlanarArray, checked_array
 
 # Nearer than this times W^1.5, a spherical wave's cubic term passes π / 8 at the end ports.
 _FRESNEL = 0.62
+_SAME_PERIOD = 1e-4  # a period read from rounded subcarriers is about this exact
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,18 @@ class Sampling:
         if near and isinstance(array, PlanarArray):
             raise ValueError("array: expected a LinearArray in the near field, got a PlanarArray")
         return cls(array, near, None if frequencies_hz is None else subcarriers(frequencies_hz))
+
+    def unrounded(self) -> "Sampling":
+        """With subcarriers that were only rounded put back on their even grid."""
+        if self.frequencies_hz is None:
+            return self
+        tones = unrounded(np.array(self.frequencies_hz))
+        return Sampling(self.array, self.near, tuple(tones.tolist()))
+
+    @cached_property
+    def tone_lattice(self) -> Lattice | None:
+        """The even grid that the subcarriers lie on, if there is one."""
+        return None if self.frequencies_hz is None else lattice(np.array(self.frequencies_hz))
 
     @property
     def planar(self) -> bool:
@@ -70,12 +84,11 @@ class Sampling:
         periods += (np.inf,) * self.near
         if tones is None:
             return periods
-        band = max(tones) - min(tones)
-        return (*periods, LinearArray((np.array(tones) - min(tones)) / band).alias_period / band)
+        return (*periods, 1 / self.tone_lattice.step if self.tone_lattice else np.inf)
 
-    def delays_alias(self, max_delay_s: float) -> bool:
-        """Whether two delays up to this look the same on these subcarriers."""
-        return max_delay_s > self.alias_periods[-1] * (1 + 1e-9)
+    def delays_alias(self, width_s: float) -> bool:
+        """Whether two delays in a window of this width look the same on these subcarriers."""
+        return width_s > self.alias_periods[-1] * (1 + _SAME_PERIOD)
 
     def places(self, positions: ArrayLike | None = None) -> Array:
         """`positions`, or the ports' own, checked and with a column for each axis."""

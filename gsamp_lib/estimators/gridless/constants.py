@@ -5,9 +5,11 @@ evidence is in nats. A cell is what the samples resolve: one over the aperture, 
 The values were set on the benchmarks.
 """
 
-# model/geometry.py
+# model/geometry.py and model/scan.py
 OVERSAMPLING = (4, 2.5, 2)  # scan points per beamwidth, with one frequency, two, and more
-MAX_SCAN = 2**24  # entries in the table of steering vectors
+MAX_SCAN = 2**24  # entries in the scan, and in any table of waves: 270 MB
+LARGEST_TABLE = 2**16  # subcarriers × delays, beyond which an FFT is quicker than a table
+LARGEST_SURFACE = 2**20  # ports × directions, beyond which two factors are quicker than one
 MISLEADING_SIDELOBE = 0.3  # above it, a greedy search needs restarts
 
 # model/prior.py

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve, orth
 
 from gsamp_lib.estimators.gridless.constants import LEAST_SPREAD, MOVED_NATS, SPREAD_STEPS
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, scan_table, waves
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, waves
+from gsamp_lib.estimators.gridless.model.scan import moved
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.calibration import UNKNOWN_PHASE
@@ -138,8 +139,8 @@ def with_ports(geometry: Geometry, gains: Array, moves: Array) -> Geometry:
         slopes[: moves.shape[1]] -= 2 * np.pi * np.repeat(moves.T, geometry.n_tones, axis=1)
         periodic[: moves.shape[1]] = False
         geometry = geometry._replace(slopes=slopes, step=0.0, periodic=periodic)
-    adjoint = scan_table(geometry.port_slopes, geometry.port_points, response)
-    return geometry._replace(response=response, adjoint=adjoint)
+    ports = moved(geometry.port_scan, geometry.port_slopes, response)
+    return geometry._replace(response=response, port_scan=ports)
 
 
 def _posterior(

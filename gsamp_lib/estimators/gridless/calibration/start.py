@@ -22,7 +22,8 @@ from gsamp_lib.estimators.gridless.constants import (
     SUSPECT_SIGMAS,
 )
 from gsamp_lib.estimators.gridless.linear.step import effective_rank
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, grid, scan_axes, wrapped
+from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
+from gsamp_lib.estimators.gridless.model.scan import grid, scan_axes
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.checks import Array

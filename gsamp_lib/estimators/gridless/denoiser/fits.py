@@ -37,7 +37,7 @@ def make_fits(geometry: Geometry, max_paths: int) -> Fits:
     """Working memory for `sweep`."""
     slots, (n_dims, size) = max_paths + 3, geometry.slopes.shape
     n_ports, unknowns = geometry.response.size, (2 + n_dims) * max_paths + 1
-    jacobian = np.zeros((unknowns, size), complex)
+    jacobian, delays = np.zeros((unknowns, size), complex), geometry.delay_scan
     return Fits(
         frequencies=np.zeros((slots, max_paths, n_dims)),
         gains=np.zeros((slots, max_paths), complex),
@@ -53,7 +53,7 @@ def make_fits(geometry: Geometry, max_paths: int) -> Fits:
         real_jacobian=jacobian.view(float),
         normal=np.zeros((unknowns, unknowns)),
         spectrum=np.zeros((2, len(geometry.points))),
-        spare=np.zeros((4, max(size, n_ports * len(geometry.tone_adjoint))), complex),
+        spare=np.zeros((4, max(size, n_ports * delays.size, 2 * delays.roots.size)), complex),
     )
 
 

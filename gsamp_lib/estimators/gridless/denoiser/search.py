@@ -31,7 +31,8 @@ from gsamp_lib.estimators.gridless.denoiser.fits import (
 )
 from gsamp_lib.estimators.gridless.denoiser.fitting import refine
 from gsamp_lib.estimators.gridless.denoiser.level import inner, set_level
-from gsamp_lib.estimators.gridless.denoiser.waves import evaluate, make_wave, multiply, rotate
+from gsamp_lib.estimators.gridless.denoiser.spectrum import over_delays, over_ports
+from gsamp_lib.estimators.gridless.denoiser.waves import evaluate, make_wave, rotate
 from gsamp_lib.estimators.gridless.model.geometry import Geometry
 from gsamp_lib.estimators.gridless.state import Modes, Prior
 from gsamp_lib.estimators.jit import inner_kernel
@@ -42,22 +43,13 @@ _MAX_STEPS: Any = np.int64(MAX_STEPS)  # as for ZERO
 @inner_kernel
 def _scan(geometry: Geometry, modes: Modes, fits: Fits, slot: int, rank: int) -> int:
     """The scan point at the `rank`-th highest peak, from 0, of the whitened residual's spectrum."""
-    whitened, by_delay, adjoint = fits.spare[1], fits.spare[2], geometry.adjoint
-    real, imag, (_, n_ports, n_beams) = fits.spectrum[0], fits.spectrum[1], adjoint.shape
+    work, whitened, by_delay = fits.spare[0], fits.spare[1], fits.spare[2]
     for n in range(fits.precision.size):
         whitened[n] = math.sqrt(fits.precision[n]) * fits.residual[slot, n]
     rotate(modes, fits, whitened, ZERO + 1)
-    multiply(geometry.tone_adjoint, whitened, by_delay, n_ports)
-    for i in range(real.size):
-        real[i] = imag[i] = 0.0
-    for delay in range(len(geometry.tone_adjoint)):
-        start = np.uint64(delay * n_beams)
-        for port in range(n_ports):
-            value = by_delay[delay * n_ports + port]
-            for i in range(n_beams):
-                re, im, at = adjoint[0, port, i], adjoint[1, port, i], start + np.uint64(i)
-                real[at] += re * value.real - im * value.imag
-                imag[at] += re * value.imag + im * value.real
+    over_delays(geometry.delay_scan, whitened, geometry.response.size, work, by_delay)
+    over_ports(geometry.port_scan, by_delay, geometry.delay_scan.size, work, fits.spectrum)
+    real, imag = fits.spectrum[0], fits.spectrum[1]
     best, points = 0, geometry.points
     for taken in range(rank + 1):
         last, height = best, -1.0

@@ -65,7 +65,8 @@ def _factors(geometry: Geometry, fits: Fits, frequencies: Array, path: int) -> N
         ports[port] = wave * geometry.response[port]
     if tones.size > 1:
         for tone in range(tones.size):
-            tones[tone] = _turn(slopes[n_spatial, tone] * frequencies[n_spatial])
+            wave = _turn(slopes[n_spatial, tone] * frequencies[n_spatial])
+            tones[tone] = wave * geometry.tone_response[tone]
 
 
 @inner_kernel

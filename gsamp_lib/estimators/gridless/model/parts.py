@@ -73,7 +73,7 @@ class Model:
 def first_model(problem: Problem, angle_range: tuple[float, float]) -> Model:
     """With the caller's calibration, if there is one."""
     sampling, given = problem.sampling, problem.calibration
-    limits, n_axes = (problem.min_distance, problem.max_delay_s), sampling.places().shape[1]
+    limits, n_axes = (problem.min_distance, problem.delay_window), sampling.places().shape[1]
     if isinstance(given, Calibration):
         moves = given.moves(sampling.array).reshape(-1, n_axes)
         geometry = make_geometry(sampling, angle_range, *limits, one_period=not moves.any())

@@ -25,7 +25,8 @@ from gsamp_lib.estimators.gridless.constants import (
     SHARE_PRIOR,
     TIMING_CELLS,
 )
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, grid
+from gsamp_lib.estimators.gridless.model.geometry import Geometry
+from gsamp_lib.estimators.gridless.model.scan import grid
 from gsamp_lib.model.checks import Array
 
 PER_AXIS = 4  # parameters: the centre, and the logs of the plateau's width and of the two flanks
@@ -146,7 +147,9 @@ def make_factors(geometry: Geometry, n_axes: int, periods: Array, white: bool) -
     width = np.minimum(3 * (geometry.high - geometry.low), periods)[-1:]
     low = (geometry.low + geometry.high)[-1:] / 2 - width / 2
     slopes, periodic = geometry.slopes[-1:, :n_tones], width == periods[-1]
-    tones = _factor(np.array([-1]), slopes, np.ones(n_tones), low, low + width, periodic, white)
+    tones = _factor(
+        np.array([-1]), slopes, geometry.tone_response, low, low + width, periodic, white
+    )
     # As likely as not, the receiver has set its timing so that the channel arrives near zero delay.
     aligned = np.exp(-np.abs(tones.offsets(np.zeros(1))[:, 0]) / TIMING_CELLS)
     return ports, replace(tones, preference=np.log((1 + aligned / aligned.mean()) / 2))
