@@ -57,7 +57,9 @@ def test_a_surface_of_64_by_64_ports():
     h = np.exp(-2j * np.pi * array.positions @ [[0.2, -0.7], [0.4, 0.1]]) @ [1, 0.5]
     h += 0.1 * complex_normal(np.random.default_rng(0), h.size)
     paths = gs.estimate(h, None, array).paths[0]
-    np.testing.assert_allclose(np.cos([paths.angles, paths.angles_y]), [[0.2, -0.7], [0.4, 0.1]], atol=1e-3)
+    np.testing.assert_allclose(
+        np.cos([paths.angles, paths.angles_y]), [[0.2, -0.7], [0.4, 0.1]], atol=1e-3
+    )
 
 
 @pytest.mark.parametrize(

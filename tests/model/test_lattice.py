@@ -41,4 +41,6 @@ def test_only_rounding_that_matters_is_undone():
 
 def test_uneven_subcarriers_still_need_a_window():
     with pytest.raises(ValueError, match="uneven"):
-        gs.estimate(np.ones((1, 3)), None, gs.LinearArray([0]), frequencies_hz=[0, 1e5, np.pi * 1e5])
+        gs.estimate(
+            np.ones((1, 3)), None, gs.LinearArray([0]), frequencies_hz=[0, 1e5, np.pi * 1e5]
+        )

@@ -5,6 +5,9 @@ evidence is in nats. A cell is what the samples resolve: one over the aperture, 
 The values were set on the benchmarks.
 """
 
+# rows.py
+LARGEST_STATE = 2**21  # users × samples, beyond which only the candidates' rows are held: 34 MB
+
 # model/geometry.py and model/scan.py
 OVERSAMPLING = (4, 2.5, 2)  # scan points per beamwidth, with one frequency, two, and more
 MAX_SCAN = 2**24  # entries in the scan, and in any table of waves: 270 MB

@@ -16,6 +16,7 @@ from gsamp_lib.estimators.gridless.report.doubts import doubts
 from gsamp_lib.estimators.gridless.report.fallback import fall_back
 from gsamp_lib.estimators.gridless.report.multipath import mean_scattering, user_multipath
 from gsamp_lib.estimators.gridless.report.paths import user_paths
+from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.problem import Problem, Solution, column_energy
 from gsamp_lib.estimators.result import Paths, no_paths
@@ -70,16 +71,16 @@ def gridless(
     changes: list[float] = []
     noise_vars: list[float] = []
 
-    def channels(rows: Array) -> Array:
-        full = np.zeros((K, N), complex)
-        full[users] = rows * (1 / norms)[:, None]
+    def channels(beliefs: Beliefs) -> Array:
+        (found, rows), full = beliefs.estimate(), np.zeros((K, N), complex)
+        full[users[found]] = rows * (1 / norms[found, None])
         return full
 
-    def report(rows: Array, change: float, noise_var: float) -> None:
+    def report(beliefs: Beliefs, change: float, noise_var: float) -> None:
         changes.append(change)
         noise_vars.append(noise_var)
         if problem.callback is not None:
-            problem.report(len(changes), channels(rows))
+            problem.report(len(changes), channels(beliefs))
 
     calibrate = problem.calibration in (None, True)
     rounds, scattering = Rounds(max_iter, tol, report), checks.flag("scattering", scattering)
@@ -110,7 +111,7 @@ def gridless(
         return [next(both) if has_own else neither for has_own in own]
 
     return Solution(
-        channels(beliefs.mean),
+        channels(beliefs),
         activity,
         outcome.noise_var,
         outcome.converged,

@@ -7,11 +7,15 @@ import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import MAX_DIVERGENCE
 from gsamp_lib.estimators.gridless.model.geometry import Geometry, waves
+from gsamp_lib.estimators.gridless.rows import zero_rows
 from gsamp_lib.model.checks import Array
 
 
 class Beliefs(NamedTuple):
-    """What is known of each of the K users. The arrays are updated in place."""
+    """What is known of each of the K users. The arrays are updated in place.
+
+    Those of shape (K, N_o) may be `SparseRows`, so only some users' rows are ever asked for.
+    """
 
     activity: Array  # (K,) probability of being active
     evidence: Array  # (K,) log Bayes factor of active against idle
@@ -30,16 +34,16 @@ class Beliefs(NamedTuple):
     @classmethod
     def empty(cls, n_users: int, n_ports: int, max_paths: int, n_dims: int = 1) -> "Beliefs":
         """Nobody is active yet."""
-        rows, paths = (n_users, n_ports), (n_users, max_paths)
+        paths = n_users, max_paths
         return cls(
             activity=np.zeros(n_users),
             evidence=np.zeros(n_users),
             marginal=np.zeros(n_users),
-            mean=np.zeros(rows, complex),
+            mean=zero_rows(n_users, n_ports),
             var=np.zeros(n_users),
             cavity_var=np.ones(n_users),
-            score=np.zeros(rows, complex),
-            extrinsic=np.zeros(rows, complex),
+            score=zero_rows(n_users, n_ports),
+            extrinsic=zero_rows(n_users, n_ports),
             extrinsic_var=np.zeros(n_users),
             order=np.zeros(n_users, np.int64),
             frequencies=np.zeros((*paths, n_dims)),
@@ -56,6 +60,16 @@ class Beliefs(NamedTuple):
     def cavity_mean(self) -> Array:
         """The noisy rows that the denoiser saw."""
         return self.mean + self.cavity_var[:, None] * self.score
+
+    def estimate(self) -> tuple[Array, Array]:
+        """The users whose posterior mean is not zero, and those means."""
+        users = np.flatnonzero(self.var)
+        return users, self.mean[users]
+
+    def put(self, users: Array, some: "Beliefs") -> None:
+        """Take over what `some` holds of `users`."""
+        for values, own in zip(self, some, strict=True):
+            values[users] = own
 
     def found_or_likeliest(self) -> Array:
         """The users more likely active than not, or else the likeliest one."""
@@ -107,12 +121,11 @@ class Beliefs(NamedTuple):
     def snapshot(self) -> Callable[[], "Beliefs"]:
         """A function that gives the beliefs as they are now. It keeps only the users examined."""
         users, evidence = np.flatnonzero(self.var), self.evidence.copy()
-        kept = [values[users] for values in self]
+        kept = Beliefs(*(values[users] for values in self))
 
         def restored() -> "Beliefs":
             beliefs = Beliefs.empty(*self.mean.shape, *self.frequencies.shape[1:])
-            for values, own in zip(beliefs, kept, strict=True):
-                values[users] = own
+            beliefs.put(users, kept)
             return beliefs._replace(evidence=evidence)
 
         return restored

@@ -19,6 +19,7 @@ from gsamp_lib.estimators.gridless.denoiser.fits import (
 from gsamp_lib.estimators.gridless.denoiser.search import search
 from gsamp_lib.estimators.gridless.denoiser.waves import rotate
 from gsamp_lib.estimators.gridless.model.geometry import Geometry
+from gsamp_lib.estimators.gridless.rows import SparseRows
 from gsamp_lib.estimators.gridless.state import Beliefs, Cavity, Modes, Prior
 from gsamp_lib.estimators.jit import inner_kernel, kernel
 from gsamp_lib.estimators.references import by_reference
@@ -34,6 +35,11 @@ def sweep(
     before an idle one can mistake it for a path. `modes` holds those of each user. Returns how
     often each model was chosen, in the layout of ``prior.models``.
     """
+    if isinstance(beliefs.mean, SparseRows):  # the kernel needs arrays
+        some, places = beliefs.of(cavity.users), np.arange(cavity.users.size)
+        tally = sweep(geometry, modes, cavity._replace(users=places), some, prior)
+        beliefs.put(cavity.users, some)
+        return tally
     fits, tally = make_fits(geometry, beliefs.gains.shape[1]), np.zeros_like(prior.models)
     weights, start = np.zeros_like(tally), 0
     for stop, next_modes in enumerate([*modes[1:], None], 1):

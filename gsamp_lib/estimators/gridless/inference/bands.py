@@ -128,8 +128,12 @@ def _fit(
     unknowns = taken.sum(axis=1)
     used = float(np.minimum(taken.sum(axis=0), sizes).sum())
     unknowns *= 1 + used * (N - used) / (unknowns.sum() + 1e-300)  # the directions came from Y too
-    beliefs.mean[:], beliefs.cavity_var[:] = mean @ directions, noise
-    beliefs.var[:], beliefs.evidence[:] = noise * unknowns / N, total - np.log(shares.sum())
+    users = np.flatnonzero(chances.sum(axis=1) > np.finfo(float).eps)
+    beliefs.mean[users], beliefs.cavity_var[:] = mean[users] @ directions, noise
+    beliefs.var[users], beliefs.evidence[:] = (
+        noise * unknowns[users] / N,
+        total - np.log(shares.sum()),
+    )
     beliefs.marginal[:] = beliefs.evidence - energies @ (1 / taus)
     beliefs.activity[:] = np.minimum(chances.sum(axis=1), 1)
 

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from gsamp_lib.estimators.gridless.calibration.start import are_unlike, guess_port_errors
 from gsamp_lib.estimators.gridless.constants import FULL_ROUNDS, SHORT_PILOTS
 from gsamp_lib.estimators.gridless.inference.dense_starts import best_dense_start
@@ -37,8 +39,8 @@ def start_from_bands(runs: Runs, best: Outcome) -> Outcome | None:
     if not runs.alike:
         return None
     fit = runs.by_bands
-    beliefs, powers = runs.nobody(), energy(fit.beliefs.mean) / runs.Y.shape[1]
-    beliefs.extrinsic_var[:] = (fit.beliefs.activity > 0.5) * powers
+    beliefs, users = runs.nobody(), np.flatnonzero(fit.beliefs.activity > 0.5)
+    beliefs.extrinsic_var[users] = energy(fit.beliefs.mean[users]) / runs.Y.shape[1]
     return runs.rounds.run(runs.model, runs.linear_at(fit.noise_var), beliefs)
 
 

@@ -61,9 +61,9 @@ def from_above(
     noise_var = min(HIDDEN_PATHS * left, ceiling)
     for _ in range(NOISE_RUNS):
         beliefs, told = run(noise_var, DENSE_PENALTY * n_ports).beliefs, noise_var
-        noise_var = min(
-            _left(Y - pilots @ beliefs.mean, _firm_unknowns(beliefs, geometry.occam)), ceiling
-        )
+        users, rows = beliefs.estimate()
+        spent = _firm_unknowns(beliefs, geometry.occam)
+        noise_var = min(_left(Y - pilots[:, users] @ rows, spent), ceiling)
         if abs(np.log(noise_var / told)) < NOISE_SETTLED:
             break
     outcome = run(noise_var, 0.0)

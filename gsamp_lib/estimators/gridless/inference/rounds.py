@@ -28,7 +28,7 @@ class Rounds:
 
     max_iter: int
     tol: float
-    report: Callable[[Array, float, float], None]  # given the channels, the change and the noise
+    report: Callable[[Beliefs, float, float], None]  # given the beliefs, the change and the noise
 
     def run(
         self,
@@ -58,7 +58,7 @@ class Rounds:
             tally = sweep(model.geometry, model.modes(cavity.users), cavity, beliefs, penalised)
             error = N * beliefs.var.sum() + linear.noise_var
             changes.append(float(energy(beliefs.mean[users] - before).sum() / error))
-            self.report(beliefs.mean, changes[-1], linear.noise_var)
+            self.report(beliefs, changes[-1], linear.noise_var)
             log_odds, prior = prior.log_odds, model.prior(beliefs, tally)
             steady = linear.inflation <= CALM and prior.log_odds > log_odds - 1
             if changes[-1] <= self.tol and len(changes) > 1 and steady:

@@ -91,7 +91,7 @@ class Runs:
     def resumed(self, start: Outcome) -> Outcome:
         """A run from the users of `start`, whose beliefs it takes over."""
         beliefs, users = start.beliefs, start.beliefs.found_or_likeliest()
-        beliefs.extrinsic[:], beliefs.extrinsic_var[:] = 0, 0
+        beliefs.extrinsic[np.arange(beliefs.var.size)], beliefs.extrinsic_var[:] = 0, 0
         send(beliefs, users)
         tally = np.zeros((beliefs.gains.shape[1] + 1, 2))
         np.add.at(tally, (beliefs.order[users], (beliefs.level[users] > 1).astype(int)), 1)

@@ -23,10 +23,13 @@ def shortlist(linear: LinearStep, geometry: Geometry, beliefs: Beliefs, prior: P
     count = known + min(max(G - known, known, FEWEST_EXAMINED), G)
     if count >= K:
         return np.arange(K)
-    rows, n_ports = linear.matched_filter(known), linear.Y.shape[1]
-    peak = np.concatenate([part.max(axis=0) for part in spectra(geometry, rows)]) ** 2
+    n_ports, peaks, energies = linear.Y.shape[1], [], []
+    for rows in linear.matched_filter(known):
+        peaks += [part.max(axis=0) for part in spectra(geometry, rows)]
+        energies.append(energy(rows))
+    peak = np.concatenate(peaks) ** 2
     cells = np.maximum(geometry.cells, 1).prod()
-    level = np.maximum(energy(rows) / n_ports, 1)
+    level = np.maximum(np.concatenate(energies) / n_ports, 1)
     promise = np.logaddexp(
         peak - np.log(cells) - PATH_COST_NATS, n_ports * (level - 1 - np.log(level))
     )

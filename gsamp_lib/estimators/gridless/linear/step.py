@@ -1,5 +1,7 @@
 """The linear step: an LMMSE estimate that leaves each user a noisy copy of its own row."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.linalg import blas, lapack
 
@@ -10,6 +12,7 @@ from gsamp_lib.estimators.gridless.constants import (
     DYNAMIC_RANGE,
     FALLING,
     FIRST_NOISE,
+    LARGEST_STATE,
     LEAST_NOISE_SHARE,
     RELISTED,
     STALLED,
@@ -144,8 +147,8 @@ class LinearStep:
         residual = np.ascontiguousarray(self.residual.T)
         return Cavity(users[order], whitened[order], residual, precision[order], noise[order])
 
-    def matched_filter(self, n_listed: int) -> Array:
-        """About what every user's row would be if it were idle, over its noise: (K, N_o).
+    def matched_filter(self, n_listed: int) -> Iterator[Array]:
+        """About what every user's row would be if it were idle, over its noise: (some, N_o).
 
         Whitening every pilot is the costly part. It gives only their relative precisions, which
         change little until the number of users listed does.
@@ -154,9 +157,11 @@ class LinearStep:
             factor = (self.factor * np.sqrt(self.level)).astype(np.complex64)
             whitened = blas.ctrmm(1.0, factor, self.coarse_pilots, lower=1).T
             self._precisions, self._whitened_at = energy(whitened) + 1e-30, n_listed
-        score = (self.score * np.sqrt(self.level)).astype(np.complex64)
-        rows = (self.coarse_pilots.T @ score.conj()).conj()
-        return rows * (1 / np.sqrt(self._precisions))[:, None]
+        score = (self.score * np.sqrt(self.level)).astype(np.complex64).conj()
+        step = max(LARGEST_STATE // score.shape[1], 1)
+        for start in range(0, self._precisions.size, step):
+            rows = (self.coarse_pilots.T[start : start + step] @ score).conj()
+            yield rows * (1 / np.sqrt(self._precisions[start : start + step]))[:, None]
 
     def prepare(self, beliefs: Beliefs, change: float) -> None:
         """Set where the next calibration starts, given how much the last round changed X."""
