@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -28,7 +29,7 @@ def kernel(function: F) -> F:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     try:
         compiled._cache = _Cache(function)
-    except RuntimeError:  # no folder to cache in
+    except (RuntimeError, OSError):  # no folder to cache in
         compiled._cache = _NoCache()
     return cast(F, compiled)
 
@@ -84,10 +85,19 @@ class _Cache(FunctionCache):
         stamp = self._impl.locator.get_source_stamp()
         # Numba always tries to load before it compiles and saves, and holds a lock throughout.
         self._cache_file = IndexDataCacheFile(self._cache_path, name, stamp)
-        loaded = super().load_overload(sig, target_context)
+        try:
+            loaded = super().load_overload(sig, target_context)
+        except Exception:  # an unreadable or damaged file, which can raise anything
+            loaded = None
+            with suppress(OSError):
+                self.flush()
         if loaded is None:
             _announce("later runs will reuse them")
         return loaded
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # a cache that fails must cost only time
+            super().save_overload(sig, data)
 
 
 class _NoCache(NullCache):
