@@ -41,8 +41,9 @@ def _read(path: Path, name: str, from_matlab: bool) -> Array:
         if node.attrs.get("MATLAB_empty", 0):
             return np.zeros((0, 0))
         if isinstance(node, h5py.Dataset):
-            values = _values(name, node)
-            return values.T if from_matlab or "MATLAB_class" in node.attrs else values
+            reversed_axes = from_matlab or "MATLAB_class" in node.attrs
+            values = _values(name, node, reversed_axes)
+            return values.T if reversed_axes else values
         shape = (int(node.attrs["MATLAB_sparse"]), node["jc"].size - 1)
         check_size(name, shape)
         if "data" not in node:
@@ -53,8 +54,8 @@ def _read(path: Path, name: str, from_matlab: bool) -> Array:
         return matrix.toarray()
 
 
-def _values(name: str, dataset: h5py.Dataset) -> Array:
-    check_size(name, dataset.shape[::-1])
+def _values(name: str, dataset: h5py.Dataset, reversed_axes: bool = False) -> Array:
+    check_size(name, dataset.shape[::-1] if reversed_axes else dataset.shape)
     if dataset.is_virtual or dataset.external:
         raise FileProblem(f"{name} is stored in another file; save it in this one")
     for attribute, neutral in (("scale_factor", 1), ("add_offset", 0)):  # netCDF's packing

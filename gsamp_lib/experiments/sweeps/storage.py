@@ -13,7 +13,7 @@ from urllib.parse import quote
 import numpy as np
 import xarray as xr
 
-from gsamp_lib._files import PathLike, atomic_write
+from gsamp_lib._files import PathLike, atomic_write, write_netcdf
 from gsamp_lib.experiments.sweeps.dataset import FORMAT_VERSION, coordinate
 
 _ESCAPED_VERSION = 2
@@ -23,7 +23,7 @@ _LEGAL_NAME = re.compile(r"\w([^/\x00-\x1f]*[^/\s\x00-\x1f])?")
 def save_results(results: xr.Dataset, path: PathLike, overwrite: bool = False) -> None:
     """Write every trial, with the settings, seed, package versions and format version."""
     with atomic_write(path, overwrite) as partial:
-        _escape(results).to_netcdf(partial, engine="h5netcdf")
+        write_netcdf(_escape(results), partial)
 
 
 def load_results(path: PathLike) -> xr.Dataset:
