@@ -1,6 +1,6 @@
 """A line of ports and its steering vectors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.frame import Frame, as_points
 
 AMBIGUOUS_SIDELOBE = 0.98
 MAX_APERTURE = 1e5
@@ -22,14 +23,26 @@ class LinearArray:
 
     Parameters
     ----------
-    positions : (N_o,) array_like
+    positions : (N_o,) array_like, or (N_o, 2) or (N_o, 3)
         Distinct port positions along the axis, in wavelengths, in the order of the columns of Y.
-        A row or a column will do. Path gains take their phase at position 0.
+        A row or a column will do. Path gains take their phase at position 0. Points (x, y) or
+        (x, y, z) must lie on a line, whose direction is then in `frame`.
+    frame : Frame, optional
+        Where the axis lies, for positions along it.
     """
 
     positions: Array
+    frame: Frame = field(repr=False)
 
-    def __init__(self, positions: ArrayLike) -> None:
+    def __init__(self, positions: ArrayLike, frame: Frame | None = None) -> None:
+        if (points := as_points(positions, (2, 3))) is not None:
+            if (frame := Frame.fitted(points, 1)) is None:
+                raise ValueError(
+                    "positions: expected a 1-D array, a row or a column, or points on a line; got "
+                    f"shape {points.shape}, on no line; a surface needs PlanarArray"
+                )
+            positions = frame.along(points)
+        object.__setattr__(self, "frame", frame or Frame.plain(1))
         ports = checks.finite_array("positions", positions, 1, real=True)
         if np.unique(ports).size != ports.size:
             raise ValueError("positions: expected distinct port positions, got a repeated one")

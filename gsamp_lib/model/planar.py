@@ -1,6 +1,6 @@
 """Ports on a surface."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from scipy.sparse import coo_array
 from gsamp_lib.model import checks
 from gsamp_lib.model.array import AMBIGUOUS_SIDELOBE, MAX_APERTURE, LinearArray
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.frame import Frame, as_points
 
 _FLAT = 1e-6  # ports whose spread across a line is this share of that along it are on the line
 _SHIFTS = 12  # tried in a beamwidth, which finds a lobe's height to 1 %
@@ -28,13 +29,31 @@ class PlanarArray:
 
     Parameters
     ----------
-    positions : (N_o, 2) array_like
-        Distinct (x, y), in wavelengths, in the order of the columns of Y.
+    positions : (N_o, 2) or (N_o, 3) array_like
+        Distinct (x, y), in wavelengths, in the order of the columns of Y. Points (x, y, z) must lie
+        in a plane. The two axes of `frame` then stand for x and y.
+    frame : Frame, optional
+        Where the surface lies, for positions within it.
+
+    Notes
+    -----
+    A path's unit vector d gives the port at p the phase -2π p · d, as in (3). Its azimuth is
+    measured from x towards y, and its elevation from the x-y plane towards z. Of the two sides of
+    the surface, d is put on that of ``frame.normal``.
     """
 
     positions: Array
+    frame: Frame = field(repr=False)
 
-    def __init__(self, positions: ArrayLike) -> None:
+    def __init__(self, positions: ArrayLike, frame: Frame | None = None) -> None:
+        if (points := as_points(positions, (3,))) is not None and len(points) > 2:
+            if (frame := Frame.fitted(points, 2)) is None:
+                raise ValueError(
+                    "positions: expected x, y, z in one plane or on one line, got ports that fill "
+                    "a volume; use those of one face"
+                )
+            positions = frame.along(points)
+        object.__setattr__(self, "frame", frame or Frame.plain(2))
         ports = checks.surface_points("positions", positions)
         if len(np.unique(ports, axis=0)) != len(ports):
             raise ValueError("positions: expected distinct port positions, got a repeated one")
@@ -43,7 +62,7 @@ class PlanarArray:
         if len(ports) < 3 or spreads[1] <= _FLAT * spreads[0]:
             raise ValueError(
                 "positions: expected ports that span a surface, got ports on one line; "
-                "give LinearArray their distances along it"
+                "give them to LinearArray"
             )
         ports.setflags(write=False)
         object.__setattr__(self, "positions", ports)
@@ -110,11 +129,16 @@ class PlanarArray:
 AnyArray = LinearArray | PlanarArray
 
 
-def array_at(positions: ArrayLike) -> AnyArray:
-    """A surface for two columns of positions, and otherwise a line."""
+def array_at(positions: ArrayLike, frame: Frame | None = None) -> AnyArray:
+    """A line if the positions lie on one, and otherwise a surface."""
     ports = checks.finite_array("positions", positions, real=True)
     on_surface = ports.ndim == 2 and 1 not in ports.shape
-    return PlanarArray(ports) if on_surface else LinearArray(ports)
+    if on_surface and frame is None and ports.shape[1] <= 3:
+        line = Frame.fitted(ports, 1)
+        on_surface = line is None or (
+            ports.shape[1] == 2 and line.strays(ports) > _FLAT * np.ptp(ports)
+        )
+    return PlanarArray(ports, frame) if on_surface else LinearArray(ports, frame)
 
 
 def checked_array(array: Any) -> AnyArray:

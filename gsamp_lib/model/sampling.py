@@ -94,6 +94,12 @@ class Sampling:
         """`positions`, or the ports' own, checked and with a column for each axis."""
         if positions is None:
             return self.array.positions.reshape(self.array.n_ports, -1)
+        points = checks.finite_array("positions", positions, real=True)
+        # On a line, a lone row is several positions.
+        if self.planar and points.ndim == 1:
+            points = points[None]
+        if points.ndim == 2 and points.shape[1] == 3 and (self.planar or len(points) > 1):
+            return self.array.frame.along(points)
         if self.planar:
             return checks.surface_points("positions", positions)
         return checks.finite_array("positions", np.atleast_1d(positions), 1, real=True)[:, None]

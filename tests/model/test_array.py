@@ -46,7 +46,7 @@ def test_a_narrow_range_removes_ambiguity():
 
 
 @pytest.mark.parametrize(
-    "positions", [[], [0, 0], [0, np.nan], [[0, 1], [2, 3]], [0, 1j], "ab", [0, 1e9]]
+    "positions", [[], [0, 0], [0, np.nan], [[0, 1], [2, 3], [0, 4]], [0, 1j], "ab", [0, 1e9]]
 )
 def test_bad_positions(positions):
     with pytest.raises(ValueError, match="positions: expected"):
