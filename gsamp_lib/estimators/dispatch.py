@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from gsamp_lib.estimators.baselines.amp_geographic import amp_geographic
 from gsamp_lib.estimators.baselines.angle_codebook import angle_codebook
 from gsamp_lib.estimators.baselines.somp_ls import somp_ls
 from gsamp_lib.estimators.corrected import on_corrected_ports
+from gsamp_lib.estimators.delay_window import comb_window, widened_if_needed
 from gsamp_lib.estimators.gridless import gridless
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.notes import announce, diagnose
@@ -20,10 +22,11 @@ from gsamp_lib.estimators.paper.em_amp import em_amp
 from gsamp_lib.estimators.paper.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result, no_paths
-from gsamp_lib.model import Calibration, checks
+from gsamp_lib.estimators.samples.completion import completed
+from gsamp_lib.model import Calibration, Frame, checks
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
-from gsamp_lib.model.sampling import Sampling
+from gsamp_lib.model.sampling import Sampling, subcarriers
 
 SOLVERS: dict[str, Callable[..., Solution]] = {
     "gridless": gridless,
@@ -36,7 +39,7 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
 }
 METHODS = tuple(SOLVERS)
 GEOMETRIC = ("gridless", "gs-em-amp", "angle-codebook", "amp-angular")
-_FOR_EVERY_METHOD = ("calibration", "min_distance", "frequencies_hz", "max_delay_s")
+_FOR_EVERY_METHOD = ("calibration", "min_distance", "frequencies_hz", "min_delay_s", "max_delay_s")
 
 
 def estimate(
@@ -51,6 +54,7 @@ def estimate(
     calibration: Calibration | bool | None = None,
     min_distance: float | None = None,
     frequencies_hz: ArrayLike | None = None,
+    min_delay_s: float | None = None,
     max_delay_s: float | None = None,
     **options: Any,
 ) -> Result:
@@ -60,9 +64,12 @@ def estimate(
     ----------
     Y : (G, N_o) array_like
         Received samples: a row per pilot symbol, a column per port. With `frequencies_hz`, a third
-        axis holds the subcarriers, which all carry the same pilots.
-    A : (G, K) array_like or None
+        axis holds the subcarriers. Samples that are masked (`numpy.ma`), and subcarriers that are
+        zero throughout, were not observed: they stay out of the fit, and are predicted.
+    A : (G, K) or (G, K, F) array_like, or None
         Pilots, a column per user, of any norm. None if Y is one user's snapshot, a vector.
+        Pilots that vary with the subcarrier must be one (G, K) matrix times a factor for each
+        symbol and subcarrier, which is zero where none was sent.
     array : LinearArray or PlanarArray
     method : str
         One of `METHODS`.
@@ -72,7 +79,8 @@ def estimate(
         Declare exactly this many users active. SOMP also stops after this many, and Algorithm 2
         refines at most five times as many. The others use it for the final ranking alone.
     callback : callable, optional
-        Called as ``callback(iteration, channels)`` after each iteration, from 1.
+        Called as ``callback(iteration, channels)`` after each iteration, from 1. Samples that
+        were not observed are zero in it.
     calibration : bool or Calibration, optional
         False trusts the ports. True learns their errors from the users, if the evidence asks for
         it; that is the default for ``gridless``, which also does it for the paper's grid methods
@@ -82,8 +90,9 @@ def estimate(
         Allow spherical waves, from sources this many wavelengths from the ports' centre or more.
     frequencies_hz : (F,) array_like, optional
         The subcarriers, absolute or as offsets. A delay τ gives the phase exp(-j 2π f τ).
-    max_delay_s : float, optional
-        Delays are sought from 0 to this: by default, one over the subcarrier spacing.
+    min_delay_s, max_delay_s : float, optional
+        The window of delays. By default it starts at 0, and is as wide as one over the subcarrier
+        spacing. If energy lies outside it, ``gridless`` widens it and says so.
     **options
         The method's own options.
 
@@ -112,16 +121,21 @@ def estimate(
         calibration=calibration,
         min_distance=min_distance,
         frequencies_hz=frequencies_hz,
+        min_delay_s=min_delay_s,
         max_delay_s=max_delay_s,
     )
+    window, aliased = comb_window(problem)
+    problem = replace(problem, delay_window=window) if aliased else problem
     solution = _solve(problem, method, options)
     active = solution.active(problem.n_active)
     power = problem.y_scale * problem.y_scale
     paths, multipath = _describe(problem, solution, active) if method in GEOMETRIC else (None, None)
+    if paths and problem.sampling.planar:
+        paths = {user: _with_azimuths(own, array.frame) for user, own in paths.items()}
     settings = _defaults(SOLVERS[method]) | options
-    notes = diagnose(problem, solution, active, method, settings, method in GEOMETRIC)
-    announce(notes)
-    return Result(
+    notes = aliased + diagnose(problem, solution, active, method, settings, method in GEOMETRIC)
+    window = solution.delay_window or problem.delay_window
+    result = Result(
         channels=problem.in_callers_units(solution.channels),
         activity=solution.activity,
         active=active,
@@ -132,9 +146,9 @@ def estimate(
             solution.noise_var * power if noise_var is None else np.ravel(noise_var)[0]
         ),
         method=method,
-        array=array,
+        array=problem.array,
         ambiguous=paths is not None
-        and _is_ambiguous(problem.sampling, solution.angle_range, problem.max_delay_s),
+        and (bool(aliased) or _is_ambiguous(problem.sampling, solution.angle_range, window)),
         history={
             "change": np.array(solution.changes),
             "noise_var": np.array(solution.noise_vars) * power,
@@ -147,8 +161,14 @@ def estimate(
         frequencies_hz=None
         if frequencies_hz is None
         else np.array(problem.sampling.frequencies_hz),
-        max_delay_s=problem.max_delay_s,
+        min_delay_s=None if window is None else window[0],
+        max_delay_s=None if window is None else window[1],
     )
+    result = completed(result, problem.observed, calibration)
+    announce(result.notes)
+    if frequencies_hz is None:
+        return result
+    return replace(result, frequencies_hz=np.array(subcarriers(frequencies_hz)))
 
 
 def method_options(method: str) -> list[str]:
@@ -180,6 +200,8 @@ def _solve(problem: Problem, method: str, options: dict[str, Any]) -> Solution:
         n_users = problem.A.shape[1]
         return Solution(np.zeros((n_users, problem.Y.shape[1]), complex), np.zeros(n_users), 0.0)
     solver = partial(SOLVERS[method], **options)
+    if method == "gridless":
+        return widened_if_needed(solver, problem)
     return on_corrected_ports(solver, problem) if on_grid else solver(problem)
 
 
@@ -202,10 +224,15 @@ def _describe(
 
 @lru_cache(maxsize=32)
 def _is_ambiguous(
-    sampling: Sampling, angle_range: tuple[float, float], max_delay_s: float | None
+    sampling: Sampling, angle_range: tuple[float, float], window: tuple[float, float] | None
 ) -> bool:
-    in_delay = max_delay_s is not None and sampling.delays_alias(max_delay_s)
+    in_delay = window is not None and sampling.delays_alias(window[1] - window[0])
     return in_delay or sampling.array.is_ambiguous(angle_range)
+
+
+def _with_azimuths(paths: Paths, frame: Frame) -> Paths:
+    azimuths, elevations = frame.azimuth_elevation(paths.angles, np.asarray(paths.angles_y))
+    return replace(paths, azimuths=azimuths, elevations=elevations)
 
 
 def _sorted(paths: Paths, scale: float) -> Paths:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from gsamp_lib.model import checks
 from gsamp_lib.model.channels import jakes_kernel
@@ -14,6 +15,8 @@ from gsamp_lib.model.sampling import Sampling
 _REMAINDER_NUGGET = 1e-2  # the share of a remainder taken as white, when nothing was learned of it
 _LEAST_NUGGET = 1e-7
 _SAME = 1e-9  # in wavelengths, or as a share of the band
+# So many subcarriers predict the frequencies among the middle ones, which keeps the cost linear.
+_NEIGHBOURS, _STRIDE = 256, 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,33 +85,47 @@ def port_weights(ports: Array, where: Array, scattering: Scattering | None) -> A
     return _weights(inside, across, max(1 - scattering.powers.sum(), _LEAST_NUGGET))
 
 
-def tone_weights(
-    tones: Array, wanted: Array, max_delay: float, profile: tuple[Array, Array] | None = None
+def across_tones(
+    rows: Array,
+    tones: Array,
+    wanted: Array,
+    window: tuple[float, float],
+    profile: tuple[Array, Array] | None = None,
 ) -> Array:
-    """Likewise between subcarriers, for a `profile` of delays and the share of the power at each.
+    """`rows` (..., F) at other frequencies, for a `profile` of delays and the share at each.
 
-    Without one, the delays are spread evenly from 0 to `max_delay`.
+    Without one, the delays are spread evenly over the `window`.
     """
 
-    def kernel(left: Array) -> Array:
+    def kernel(left: Array, right: Array) -> Array:
         if profile is not None:
             there, here = (
-                np.exp(-2j * np.pi * np.outer(f - tones[0], profile[0])) for f in (left, tones)
+                np.exp(-2j * np.pi * np.outer(f - tones[0], profile[0])) for f in (left, right)
             )
             return (there * profile[1]) @ here.conj().T
-        turns = (left[:, None] - tones) * max_delay
-        return np.exp(-1j * np.pi * turns) * np.sinc(turns)
+        apart = left[:, None] - right
+        return np.exp(-1j * np.pi * apart * sum(window)) * np.sinc(apart * np.ptp(window))
 
     nugget = _REMAINDER_NUGGET if profile is None else max(1 - profile[1].sum(), _LEAST_NUGGET)
-    weights, band = _weights(kernel(tones), kernel(wanted), nugget), np.ptp(tones)
-    columns, rows = coinciding(wanted[:, None] / band, tones[:, None] / band)
-    weights[:, columns] = np.eye(tones.size)[:, rows]
-    return weights
+    found, band = np.zeros((*rows.shape[:-1], wanted.size), complex), np.ptp(tones)
+    columns, own = coinciding(wanted[:, None] / band, tones[:, None] / band)
+    found[..., columns] = rows[..., own]
+    others, order = np.setdiff1d(np.arange(wanted.size), columns), np.argsort(tones)
+    middles = np.searchsorted(tones[order], wanted[others]) // _STRIDE * _STRIDE + _STRIDE // 2
+    starts = np.clip(middles - _NEIGHBOURS // 2, 0, max(tones.size - _NEIGHBOURS, 0))
+    for start in np.unique(starts) if rows.any() else ():
+        near, some = order[start : start + _NEIGHBOURS], others[starts == start]
+        inside, across = kernel(tones[near], tones[near]), kernel(wanted[some], tones[near])
+        flat = rows[..., near].reshape(-1, near.size)
+        solved = np.linalg.solve(inside + nugget * np.eye(near.size), flat.T)
+        found[..., some] = (across @ solved).T.reshape(*rows.shape[:-1], -1)
+    return found
 
 
-def coinciding(wanted: Array, sounded: Array) -> tuple[Array, ...]:
+def coinciding(wanted: Array, sounded: Array) -> tuple[Array, Array]:
     """The indices of the rows of `wanted` that were sounded, and of the sounded rows."""
-    return np.nonzero(np.abs(wanted[:, None] - sounded).max(axis=2) < _SAME)
+    gaps, nearest = KDTree(sounded).query(wanted, p=np.inf)
+    return np.flatnonzero(gaps < _SAME), nearest[gaps < _SAME]
 
 
 def _weights(inside: Array, across: Array, nugget: float) -> Array:

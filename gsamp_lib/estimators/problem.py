@@ -9,6 +9,8 @@ import numpy as np
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.result import Paths
+from gsamp_lib.estimators.samples.capture import capture
+from gsamp_lib.estimators.samples.observed import Observed
 from gsamp_lib.model import Calibration, checks
 from gsamp_lib.model.calibration import checked_calibration
 from gsamp_lib.model.checks import Array
@@ -26,7 +28,7 @@ class Problem:
     """Y = A X + Z, rescaled so that Y has unit mean power and the pilots unit mean energy.
 
     No method sees the caller's units, which is what makes each one indifferent to scale. With
-    subcarriers, a column of Y is one subcarrier of one port.
+    subcarriers, a column of Y is one subcarrier of one port. It holds only what was observed.
     """
 
     Y: Array
@@ -38,9 +40,11 @@ class Problem:
     x_scale: float  # the caller's X over this one
     callback: Callback | None
     sampling: Sampling
+    observed: Observed
     min_distance: float | None = None
-    max_delay_s: float | None = None
+    delay_window: tuple[float, float] | None = None  # the earliest delay and the latest
     calibration: Calibration | bool | None = None
+    tone_response: Array | None = None  # a known factor on X, from the pilots' size
 
     @classmethod
     def checked(
@@ -55,16 +59,14 @@ class Problem:
         calibration: Any = None,
         min_distance: Any = None,
         frequencies_hz: Any = None,
+        min_delay_s: Any = None,
         max_delay_s: Any = None,
     ) -> "Problem":
         """Validate the arguments of `estimate`, and copy them."""
-        sampling = Sampling.checked(array, min_distance is not None, frequencies_hz)
-        limits = _nearest(min_distance, array), _latest(max_delay_s, sampling)
-        if frequencies_hz is None:
-            Y, A = _snapshot(Y, array) if A is None else _capture(Y, A)
-            _check_shapes(Y, A, array)
-        else:
-            Y, A = _wideband(Y, A, sampling)
+        whole = Sampling.checked(array, min_distance is not None, frequencies_hz).unrounded()
+        limits = _nearest(min_distance, array), _window(min_delay_s, max_delay_s, whole)
+        Y, A, observed, tone_response, shown = capture(Y, A, whole)
+        noise_var = shown if noise_var is None else noise_var
         if n_active is not None:
             n_active = checks.integer("n_active", n_active, 0, A.shape[1])
         if callback is not None and not callable(callback):
@@ -77,22 +79,31 @@ class Problem:
             if noise_var is not None:
                 noise_var = min(max(noise_var / y_scale / y_scale, NOISE_FLOOR), 1 / NOISE_FLOOR)
         A.view(float)[...] /= a_scale
-        scales, known = (y_scale, y_scale / a_scale), checked_calibration(calibration, array)
-        return cls(Y, A, array, noise_var, n_active, *scales, callback, sampling, *limits, known)
+        sampling = observed.sampling()
+        return cls(
+            *(Y, A, sampling.array, noise_var, n_active, y_scale, y_scale / a_scale, callback),
+            *(sampling, observed, *limits),
+            calibration=observed.calibration(checked_calibration(calibration, array)),
+            tone_response=tone_response,
+        )
 
     @property
-    def delay_window(self) -> tuple[float, float] | None:
-        """The earliest and the latest delay, if there are subcarriers."""
-        return None if self.max_delay_s is None else (0.0, self.max_delay_s)
+    def has_holes(self) -> bool:
+        """Whether the columns of Y are only some of the ports × subcarriers."""
+        return self.observed.samples is not None
 
     def in_callers_units(self, channels: Array) -> Array:
-        """Rows of X, on the caller's scale and in the caller's shape."""
-        return (channels * self.x_scale).reshape(-1, *self.sampling.shape)
+        """Rows of X on the caller's scale, with an axis for subcarriers. It works in place."""
+        channels = self.observed.on_grid(channels).reshape(-1, *self.sampling.shape)
+        response = 1.0 if self.tone_response is None else self.tone_response
+        # Rows of zeros that were never written take up no memory.
+        channels[channels.reshape(len(channels), -1).any(axis=1)] *= self.x_scale / response
+        return channels
 
     def report(self, iteration: int, channels: Array) -> None:
         """Hand an iterate to the caller's callback, in the caller's units."""
         if self.callback is not None:
-            self.callback(iteration, self.in_callers_units(channels))
+            self.callback(iteration, self.observed.padded(self.in_callers_units(channels.copy())))
 
 
 @dataclass
@@ -108,6 +119,7 @@ class Solution:
     rank: Array | None = None  # orders users of equal activity; their energy by default
     paths_of: PathsOf | None = None
     angle_range: tuple[float, float] = (0.0, np.pi)
+    delay_window: tuple[float, float] | None = None  # if it is not the problem's
     notes: tuple[str, ...] = ()  # doubts that only the method itself can have
     calibration: Calibration | None = None
     scattering: Scattering | None = None
@@ -157,65 +169,15 @@ def _nearest(min_distance: Any, array: AnyArray) -> float | None:
     return distance
 
 
-def _latest(max_delay_s: Any, sampling: Sampling) -> float | None:
+def _window(earliest: Any, latest: Any, sampling: Sampling) -> tuple[float, float] | None:
     if sampling.frequencies_hz is None:
-        if max_delay_s is not None:
-            raise ValueError("frequencies_hz: expected the subcarriers with max_delay_s, got None")
+        if latest is not None or earliest is not None:
+            name = "min_delay_s" if latest is None else "max_delay_s"
+            raise ValueError(f"frequencies_hz: expected the subcarriers with {name}, got None")
         return None
-    if max_delay_s is not None:
-        return checks.number("max_delay_s", max_delay_s, 0, strict=True)
+    earliest = 0.0 if earliest is None else checks.number("min_delay_s", earliest)
+    if latest is not None:
+        return earliest, checks.number("max_delay_s", latest, earliest, strict=True)
     if not np.isfinite(sampling.alias_periods[-1]):
         raise ValueError("max_delay_s: expected a value for uneven subcarriers, got None")
-    return sampling.alias_periods[-1]
-
-
-def _wideband(Y: Any, A: Any, sampling: Sampling) -> tuple[Array, Array]:
-    """Y with a column for each subcarrier of each port. Without A it is one user's snapshot."""
-    Y = checks.finite_array("Y", Y)
-    pilots = np.ones((1, 1), complex) if A is None else checks.pilot_matrix("A", A)
-    expected = (len(pilots), *sampling.shape)
-    if Y.shape != expected and not (A is None and Y.shape == sampling.shape):
-        hint = "; its axes look out of order" if sorted(Y.shape) == sorted(expected) else ""
-        raise ValueError(f"Y: expected shape (G, N_o, F) = {expected}, got {Y.shape}{hint}")
-    return Y.reshape(len(pilots), -1), pilots
-
-
-def _snapshot(h: Any, array: AnyArray) -> tuple[Array, Array]:
-    """One user's samples as Y, with the single pilot symbol 1."""
-    h, n = checks.finite_array("Y", h), array.n_ports
-    if h.shape not in ((n,), (1, n), (n, 1)):
-        raise ValueError(
-            f"Y: expected one snapshot, a vector of {n} samples, one per port, as A is None; "
-            f"got shape {h.shape}"
-            + ("; a matrix needs its pilots A" if h.squeeze().ndim > 1 else "")
-        )
-    return h.reshape(1, n), np.ones((1, 1), complex)
-
-
-def _capture(Y: Any, A: Any) -> tuple[Array, Array]:
-    try:
-        Y = checks.finite_array("Y", Y, 2)
-    except ValueError as error:
-        hints = {
-            1: "for one user's snapshot, pass None as A",
-            3: "for subcarriers, give frequencies_hz",
-        }
-        if (hint := hints.get(checks.finite_array("Y", Y).ndim)) is None:
-            raise
-        raise ValueError(f"{error}; {hint}") from None
-    return Y, checks.pilot_matrix("A", A)
-
-
-def _check_shapes(Y: Array, A: Array, array: AnyArray) -> None:
-    expected = (len(A), array.n_ports)
-    if Y.shape == expected:
-        return
-    if Y.shape == expected[::-1] or (len(Y) != len(A) and Y.shape[1] == len(A)):
-        hint = "Y looks transposed: it needs a row per pilot symbol and a column per port"
-    elif len(Y) != len(A) and len(Y) == A.shape[1]:
-        hint = "A looks transposed: it needs a row per pilot symbol and a column per user"
-    elif len(Y) != len(A):
-        hint = f"Y and A, of shape {A.shape}, need the same number of rows"
-    else:
-        hint = "the array needs one port per column of Y"
-    raise ValueError(f"Y: expected shape (G, N_o) = {expected}, got {Y.shape}; {hint}")
+    return earliest, earliest + sampling.alias_periods[-1]

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gsamp_lib.estimators.interpolation import Scattering, coinciding, port_weights, tone_weights
+from gsamp_lib.estimators.interpolation import Scattering, coinciding
 from gsamp_lib.estimators.multipath import Multipath
+from gsamp_lib.estimators.prediction import aliases_differ, predict
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling
-
-_DEAD = 0.01  # a port with less than this share of the mean gain² is not amplified any further
 
 
 class AliasingWarning(UserWarning):
@@ -42,6 +41,8 @@ class Paths:
         In the near field, wavelengths from the ports' centre; inf for a plane wave.
     delays_s, delay_std_s : (L,) ndarray or None
         With subcarriers. The gains then take their phase at a frequency of 0, as well.
+    azimuths, elevations : (L,) ndarray or None
+        On a surface, the same directions in the frame of its positions; see `PlanarArray`.
     """
 
     angles: Array
@@ -56,6 +57,8 @@ class Paths:
     distance_std: Array | None = None
     delays_s: Array | None = None
     delay_std_s: Array | None = None
+    azimuths: Array | None = None
+    elevations: Array | None = None
 
 
 NO_PATHS = Paths(
@@ -79,6 +82,7 @@ ERROR_NAMES = {
 def no_paths(sampling: Sampling) -> Paths:
     """`NO_PATHS`, with the fields that this geometry has."""
     more = {key: np.zeros(0) for name in sampling.names for key in (name, ERROR_NAMES[name])}
+    more |= {name: np.zeros(0) for name in ("azimuths", "elevations") * sampling.planar}
     return Paths(**vars(NO_PATHS) | more)
 
 
@@ -89,8 +93,8 @@ class Result:
     Attributes
     ----------
     channels : (K, N_o) complex ndarray, or (K, N_o, F) with subcarriers
-        The estimate of X, as the ports received it. A row outside `active` is small but need not
-        be zero.
+        The estimate of X, as the ports received it, with a prediction wherever Y was not observed.
+        A row outside `active` is small but need not be zero.
     activity : (K,) ndarray
         How likely each user is to be active, in [0, 1].
     active : ndarray
@@ -118,8 +122,10 @@ class Result:
         the users who have some.
     multipath : dict of int to Multipath, or None
         The dense share, mean delay and delay spread of each user in `active`, from ``gridless``.
-    min_distance, frequencies_hz, max_delay_s
+    min_distance, frequencies_hz
         As given to `estimate`.
+    min_delay_s, max_delay_s : float or None
+        The window in which delays were sought. A note says so if it is not the one asked for.
     """
 
     channels: Array = field(repr=False)
@@ -139,12 +145,14 @@ class Result:
     multipath: dict[int, Multipath] | None = field(default=None, repr=False)
     min_distance: float | None = field(default=None, repr=False)
     frequencies_hz: Array | None = field(default=None, repr=False)
+    min_delay_s: float | None = field(default=None, repr=False)
     max_delay_s: float | None = field(default=None, repr=False)
 
     @property
     def sampling(self) -> Sampling:
         """The geometry, as coordinates."""
-        return Sampling.checked(self.array, self.min_distance is not None, self.frequencies_hz)
+        near = self.min_distance is not None
+        return Sampling.checked(self.array, near, self.frequencies_hz).unrounded()
 
     def channels_at(self, positions: ArrayLike, frequencies_hz: ArrayLike | None = None) -> Array:
         """The channels at any positions, shape (K, len(positions)), on the scale of `channels`.
@@ -166,12 +174,11 @@ class Result:
                 f"method: expected a geometric method for channels_at, got {self.method!r}; "
                 "gsamp_lib.estimators.jakes_interpolate extends any estimate without paths"
             )
-        sampling, errors = (
-            self.sampling,
-            self.calibration or Calibration(np.ones(self.array.n_ports)),
+        where, wanted = (
+            self.sampling.places(positions),
+            self.sampling.coordinates(positions, frequencies_hz),
         )
-        where, wanted = sampling.places(positions), sampling.coordinates(positions, frequencies_hz)
-        if self.ambiguous and not _aliases_agree(sampling, where, wanted, self.max_delay_s):
+        if aliases_differ(self, where, wanted):
             warnings.warn(
                 "the sounded ports alias: several angles fit them equally and give different "
                 "channels at these positions; sound irregular ports (see choose_ports)"
@@ -180,70 +187,7 @@ class Result:
                 AliasingWarning,
                 stacklevel=2,
             )
-        ports = self.array.positions + errors.moves(self.array)
-        gains = errors.gains[:, None]
-        remainder = self.channels.reshape(len(self.channels), len(ports), -1)
-        remainder = remainder - gains * self._specular(sampling.coordinates(ports))
-        groups = self._by_profile()
-        if self.frequencies_hz is not None and self.max_delay_s is not None:
-            sounded, tones = np.ravel(self.frequencies_hz), wanted[0, :, -1]
-            across = np.zeros((*remainder.shape[:2], tones.size), complex)
-            for users, _, delays in groups:
-                across[users] = remainder[users] @ tone_weights(
-                    sounded, tones, self.max_delay_s, delays
-                )
-            remainder = across
-
-        found = self._specular(wanted)
-        undone = gains.conj() / np.maximum(abs(gains) ** 2, _DEAD * np.mean(abs(gains) ** 2))
-        for users, scattering, _ in groups:
-            weights = undone * port_weights(sampling.places(ports), where, scattering)
-            found[users] += weights.T @ remainder[users]
-        columns, own = coinciding(where, sampling.places())
-        if own.size:
-            at_ports = self._specular(sampling.coordinates(ports[own], frequencies_hz))
-            found[:, columns] = gains[own] * at_ports + remainder[:, own]
-        return found.reshape(len(found), *wanted.shape[:-1])
-
-    def _by_profile(self) -> list[tuple[Array, Scattering | None, tuple[Array, Array] | None]]:
-        """Each user that has its own directions or delays, with them; then all the others."""
-        groups, others = [], np.ones(len(self.channels), bool)
-        for user, own in (self.multipath or {}).items():
-            delays = None if own.delays_s is None else (own.delays_s, np.asarray(own.delay_powers))
-            if own.scattering or delays:
-                groups.append((np.array([user]), own.scattering, delays))
-                others[user] = False
-        return [*groups, (np.flatnonzero(others), self.scattering, None)]
-
-    def _specular(self, coordinates: Array) -> Array:
-        """Every user's paths at these samples, with an axis for subcarriers in any case."""
-        sampling, rows = (
-            self.sampling,
-            np.zeros((len(self.channels), *coordinates.shape[:-1]), complex),
-        )
-        for user, paths in (self.paths or {}).items():
-            if paths.angles.size:
-                rows[user] = sampling.channels(
-                    sampling.frequencies(paths), paths.gains, coordinates, self.min_distance
-                )
-        return rows.reshape(len(rows), len(coordinates), -1)
-
-
-def _aliases_agree(
-    sampling: Sampling, where: Array, wanted: Array, max_delay: float | None
-) -> bool:
-    """Whether the samples `wanted`, at the positions `where`, lie on the sounded lattice."""
-    ports = sampling.places()
-    periods = np.array(sampling.alias_periods[: ports.shape[1]])
-    agree = np.unique(coinciding(where, ports)[0]).size == len(where)
-    if not agree and (periods <= 2).any():
-        agree = _whole((where - ports[0])[:, periods <= 2] * periods[periods <= 2])
-    agree = agree or not sampling.array.is_ambiguous()
-    if sampling.frequencies_hz and max_delay and sampling.delays_alias(max_delay):
-        offsets = wanted[0, :, -1] - sampling.frequencies_hz[0]
-        return agree and _whole(offsets * sampling.alias_periods[-1])
-    return agree
-
-
-def _whole(turns: Array) -> bool:
-    return bool(np.abs(turns - turns.round()).max() < 1e-6)
+        if frequencies_hz is not None:  # the sounded ones may have been given rounded
+            columns, own = coinciding(wanted[0, :, -1:], np.c_[self.frequencies_hz])
+            wanted[:, columns, -1] = np.array(self.sampling.frequencies_hz)[own]
+        return predict(self, where, wanted)

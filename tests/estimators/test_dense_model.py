@@ -16,7 +16,7 @@ from gsamp_lib.model.channels import complex_normal
 from gsamp_lib.model.sampling import Sampling
 
 SAMPLING = Sampling(gs.LinearArray([0, 0.3, 0.9, 1.2]), frequencies_hz=tuple(1e6 * np.arange(5)))
-GEOMETRY = make_geometry(SAMPLING, (0.0, np.pi), None, 1e-6)
+GEOMETRY = make_geometry(SAMPLING, (0.0, np.pi), None, (0.0, 1e-6))
 FACTORS = make_factors(GEOMETRY, 1, np.array(SAMPLING.alias_periods), white=True)
 SIZES = np.cumsum([factor.n_parameters for factor in FACTORS])
 

@@ -150,7 +150,7 @@ def test_beam_squint_gets_a_note():
 def test_delays_outside_the_range_get_a_note(unit, latest):
     tones = 1e6 * np.arange(16)
     scene = FEW.replace(frequencies_hz=tones, max_delay_s=5e-7).draw()
-    with pytest.warns(gs.FitWarning, match="outside 0 to max_delay_s"):
+    with pytest.warns(gs.FitWarning, match="outside the window from 0"):
         gs.estimate(scene.Y, scene.A, scene.array, frequencies_hz=unit * tones, max_delay_s=latest)
 
 

@@ -1,6 +1,7 @@
 """Large inputs: each short cut agrees with the plain way, and each limit is stated truly."""
 
 import re
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -25,7 +26,7 @@ GAPPED = 30e3 * np.r_[-200:0, 1:201][::-1]
     [
         (LINE, GAPPED, (-1e-6, 2e-5)),
         (gs.PlanarArray.uniform((24, 20), (11.5, 9.5)), None, None),
-        (gs.PlanarArray.uniform((24, 20), (11.5, 9.5)), [0, 1e5], (0, 1e-5)),
+        (gs.PlanarArray.uniform((30, 24), (14.5, 11.5)), [0, 1e5], (0, 1e-5)),
     ],
 )
 def test_ffts_and_factors_give_the_correlation_with_each_wave(array, tones, window):
@@ -78,3 +79,55 @@ def test_a_search_that_is_too_large_is_refused_with_true_numbers(array, options)
     numbers = re.findall(r"\d[\d,]*", str(caught.value))
     limit, first, second, product = (int(n.replace(",", "")) for n in numbers)
     assert first * second == product > limit
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"diffuse_fraction": 0.5},
+        {"frequencies_hz": 1e5 * np.arange(6), "max_delay_s": 2e-6, "n_ports": 4, "aperture": 1.5},
+        {"angle_range_deg": (80, 81), "aperture": 1.0},
+    ],
+)
+@pytest.mark.filterwarnings("ignore::gsamp_lib.estimators.FitWarning")
+def test_holding_only_the_candidates_rows_changes_nothing(monkeypatch, changes):
+    scenario = gs.Scenario(n_users=200, n_active=10, pilot_length=40).replace(**changes)
+    scene = scenario.draw(0)
+    plain = gs.estimate(scene.Y, scene.A, scene.array, **scene.options)
+    for module in ("rows", "linear.step"):
+        monkeypatch.setattr(
+            import_module(f"gsamp_lib.estimators.gridless.{module}"), "LARGEST_STATE", 500
+        )
+    sparse = gs.estimate(scene.Y, scene.A, scene.array, **scene.options)
+    np.testing.assert_allclose(sparse.channels, plain.channels, atol=1e-6)
+    assert plain.active.size
+
+
+def test_an_answer_that_no_memory_holds_is_refused_at_once():
+    with pytest.raises(ValueError, match=r"4,000,000 users × 1,048,576 samples.* 67,108.9 GB"):
+        gs.estimate(
+            np.ones((1, 256, 4096)),
+            np.ones((1, 4_000_000)),
+            gs.LinearArray(np.arange(256) / 2),
+            frequencies_hz=3e4 * np.arange(4096),
+        )
+
+
+@pytest.mark.parametrize("snr_db", [0, 20, 35])
+def test_dense_multipath_on_a_long_band_is_near_the_lmmse_that_knows_its_profile(snr_db):
+    rng, tones, spread = np.random.default_rng(0), 3e4 * np.r_[-300:0, 1:301], 3e-7
+    H = (
+        complex_normal(rng, 4, 900)
+        @ np.exp(-2j * np.pi * np.outer(rng.exponential(spread, 900), tones))
+        / 30
+    )
+    noise_var = 10 ** (-snr_db / 10)
+    Y = H + noise_var**0.5 * complex_normal(rng, *H.shape)
+    result = gs.estimate(Y, None, LINE, frequencies_hz=tones, max_paths=8)
+    covariance = 1 / (1 + 2j * np.pi * spread * (tones[:, None] - tones))
+    best = covariance @ np.linalg.solve(covariance + noise_var * np.eye(600), Y.T)
+    assert np.linalg.norm(result.channels[0] - H) < 10 ** (1.5 / 20) * np.linalg.norm(best.T - H)
+    own = result.multipath[0]
+    assert (own.mean_delay_s, own.delay_spread_s) == pytest.approx((spread, spread), rel=0.3)
+    assert result.noise_var == pytest.approx(noise_var, rel=0.15) and not result.notes

@@ -157,3 +157,12 @@ MIRROR_SIGMAS = 2.0  # a mirror image this near to the range fits as well
 BEAMWIDTH = 2.0  # in cosine, times the spread of the ports' slopes
 VALLEY, MAX_VALLEY = 20.0, 6.0  # how fast and how far a close pair's errors widen, set for coverage
 REAL_NEIGHBOUR = 20.0  # in noise variances; a weaker one may be noise, and widens nothing
+
+# report/long_band.py
+LONG_BAND_LOOKS = 24  # ports × resolution cells that are averaged into one power of the profile
+LONG_BAND_POWER_NATS = 2.0  # the Occam factor of each such power
+LONG_BAND_PASSES = 2  # of predicting the gaps and reading the profile again
+LONG_BAND_EARLY = 1 / 16  # of a period: delays this far before the window count as early, not late
+LONG_BAND_LEAST_NOISE = 1e-9  # of the profile's peak, which keeps the equations well posed
+LONG_BAND_TOL = 1e-2  # of the noise's size: the error at which conjugate gradients stop
+MOSTLY_FILLED = 0.7  # of all delays; with more in use, the floor is no measure of the noise

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.gridless.constants import MOST_PATHS
+from gsamp_lib.estimators.gridless.constants import MOST_CORRELATED, MOST_PATHS
 from gsamp_lib.estimators.gridless.inference.bands import BandFit
 from gsamp_lib.estimators.gridless.inference.candidates import choose
 from gsamp_lib.estimators.gridless.inference.rounds import Rounds
@@ -14,6 +14,7 @@ from gsamp_lib.estimators.gridless.model.parts import first_model
 from gsamp_lib.estimators.gridless.model.prior import declared_activity
 from gsamp_lib.estimators.gridless.report.doubts import doubts
 from gsamp_lib.estimators.gridless.report.fallback import fall_back
+from gsamp_lib.estimators.gridless.report.long_band import DelayProfile, filter_long_band
 from gsamp_lib.estimators.gridless.report.multipath import mean_scattering, user_multipath
 from gsamp_lib.estimators.gridless.report.paths import user_paths
 from gsamp_lib.estimators.gridless.state import Beliefs
@@ -82,17 +83,25 @@ def gridless(
         if problem.callback is not None:
             problem.report(len(changes), channels(beliefs))
 
-    calibrate = problem.calibration in (None, True)
+    calibrate = problem.calibration in (None, True) and not problem.has_holes
     rounds, scattering = Rounds(max_iter, tol, report), checks.flag("scattering", scattering)
+    scattering &= not problem.has_holes
     runs = Runs(Y, pilots, noise_var, model, rounds, limit, calibrate, scattering)
     outcome = choose(runs)
+    profiles: dict[int, DelayProfile] = {}
+    if (
+        (grid := problem.sampling.tone_lattice)
+        and scattering
+        and model.stated.n_tones > MOST_CORRELATED
+    ):
+        outcome, profiles = filter_long_band(outcome, grid, runs.noise_hidden)
     beliefs, model = outcome.beliefs, outcome.model
     calibration = problem.calibration if isinstance(problem.calibration, Calibration) else None
     if model.ports:
         calibration = model.ports.calibration(problem.array)
     notes = doubts(runs, outcome, calibration)
     if not isinstance(outcome, BandFit):  # that has no paths to run out of
-        notes += fall_back(outcome, limit)
+        notes += fall_back(outcome, limit, profiles)
     activity, rank = np.zeros(K), np.full(K, -np.inf)
     activity[users], rank[users] = declared_activity(beliefs), beliefs.evidence
 
@@ -100,7 +109,7 @@ def gridless(
         own = np.isin(chosen, users)  # the others' pilots stand under another user's name
         places = np.searchsorted(users, chosen[own])
         found, modes = beliefs.of(places), model.modes(places)
-        multipath, starts = user_multipath(model, places, found)
+        multipath, starts = user_multipath(model, places, found, profiles)
         paths = user_paths(
             problem, model.geometry, modes, calibration, found, norms[places], starts
         )

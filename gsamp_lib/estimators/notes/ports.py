@@ -8,9 +8,8 @@ from scipy.special import gammainccinv, gammaincinv
 
 from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split
 from gsamp_lib.estimators.problem import Problem, energy
-from gsamp_lib.model.array import LinearArray
 from gsamp_lib.model.checks import Array
-from gsamp_lib.model.planar import AnyArray
+from gsamp_lib.model.planar import AnyArray, array_at
 from gsamp_lib.model.sampling import Sampling
 
 _SILENT = 1e-20  # of the mean port's energy: no sample at all, not even noise
@@ -22,6 +21,10 @@ _OVERSAMPLING = 4  # spatial frequencies tried in each beamwidth
 _WIDEST = 4.0  # the widest true mean spacing that is tried, in wavelengths
 _SQUINT = 0.1  # aperture times fractional bandwidth at which a path's misfit reaches -30 dB
 _LOWEST_CARRIER = 1e8  # lower frequencies are taken as offsets from a carrier that is not known
+_FINEST_HZ = 1.0  # audio has bins this fine, and radios' are below it in MHz
+_WIDEST_MHZ = 2200.0  # the widest radio channel
+_UNRESOLVED = 1e-3  # resolution cells in a window of delays, if its units differ from the band's
+_MOST_PORTS = 256  # enough to judge the units by
 _MOST_ROWS = 32  # users enough to judge the units by
 
 
@@ -34,24 +37,26 @@ def dead_port_note(problem: Problem, parts: Split) -> str | None:
     if count > 1 and N > 1:
         unit = rows / np.sqrt(energy(rows))[:, None]
         # Users with the same channel fade together. Independent ones overlap by 1 / N by chance.
-        overlap = (energy(unit.conj().T @ unit).sum() - count**2 / N) / (1 - 1 / N)
+        gram = unit.conj().T @ unit if count > N else unit @ unit.conj().T
+        overlap = (energy(gram).sum() - count**2 / N) / (1 - 1 / N)
         independent = count**2 / max(overlap, count) - _FADES
         limit = gammaincinv(independent, FALSE_ALARM / N) / independent
         dead |= energy(unit.T) * N / count < min(limit, _DEAD)
     if not dead.any():
         return None
-    ports = np.flatnonzero(dead)
+    ports = problem.observed.ports[dead]
     named = ", ".join(map(str, ports[:8])) + ", ..." * (ports.size > 8)
     subject = f"Port {named} looks" if ports.size == 1 else f"Ports {named} look"
     return (
         f"{subject} dead (counting from 0): almost no signal arrives there. Check the wiring, or "
-        "leave such a port out of both Y and the array."
+        "leave such a port out by masking it."
     )
 
 
 def units_note(array: AnyArray, parts: Split) -> str | None:
     """Find plane waves that turn faster from port to port than any angle allows."""
-    if not _turn_too_fast(array, _middle_tone(parts.rows, array.n_ports), parts.row_noise):
+    rows, (some, patch) = _middle_tone(parts.rows, array.n_ports), central_ports(array)
+    if not _turn_too_fast(patch, rows[:, some], parts.row_noise):
         return None
     return (
         f"The positions do not look like wavelengths: the channels vary faster than any wave can "
@@ -60,21 +65,18 @@ def units_note(array: AnyArray, parts: Split) -> str | None:
     )
 
 
-def delay_note(problem: Problem, parts: Split) -> str | None:
-    """Likewise from subcarrier to subcarrier, than any delay in the range allows."""
-    sampling, latest = problem.sampling, problem.max_delay_s
-    if sampling.frequencies_hz is None or latest is None:
+def hertz_note(problem: Problem) -> str | None:
+    """Subcarriers too close for any radio, or for the delays that are sought."""
+    tones, window = problem.observed.whole.frequencies_hz, problem.delay_window
+    if tones is None or window is None:
         return None
-    # On a line of ports at these positions, the cosines from -1 to 1 stand for those delays.
-    places = (np.array(sampling.frequencies_hz) - min(sampling.frequencies_hz)) * latest / 2
-    if places.max() > places.size / 2:  # every way of turning is within reach
-        return None
-    rows = parts.rows.reshape(len(parts.rows), *sampling.shape)[:, sampling.shape[0] // 2]
-    if not _turn_too_fast(LinearArray(places), rows * np.exp(2j * np.pi * places), parts.row_noise):
+    band, spacing = np.ptp(tones), np.diff(np.sort(tones)).min()
+    in_megahertz = spacing < _FINEST_HZ and band < _WIDEST_MHZ
+    if not in_megahertz and (band > _WIDEST_MHZ or band * np.ptp(window) > _UNRESOLVED):
         return None
     return (
-        f"Some delays lie outside 0 to max_delay_s, which is {latest:.3g} s, so paths may be "
-        "missing. Check that frequencies are in hertz, and the timing offset; or raise max_delay_s."
+        f"The frequencies do not look like hertz: the subcarriers are {spacing:.3g} apart. If that "
+        "is in MHz or GHz, the delays are in µs or ns and not in seconds. Check their units."
     )
 
 
@@ -91,6 +93,15 @@ def squint_note(sampling: Sampling) -> str | None:
         "beamwidths across it, and the model has none. Expect extra paths; split the band, and "
         "give each part its positions in its own wavelengths."
     )
+
+
+def central_ports(array: AnyArray) -> tuple[Array | slice, AnyArray]:
+    """Of a large array, the ports nearest its centre; and those as an array."""
+    if array.n_ports <= _MOST_PORTS:
+        return slice(None), array
+    places = array.positions.reshape(array.n_ports, -1)
+    some = np.sort(np.abs(places - places.mean(axis=0)).max(axis=1).argsort()[:_MOST_PORTS])
+    return some, array_at(array.positions[some])
 
 
 def reach_kernel(array: AnyArray) -> Array:

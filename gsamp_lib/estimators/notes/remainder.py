@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv
 
 from gsamp_lib.estimators.notes.interference import DC_OFFSET
-from gsamp_lib.estimators.notes.ports import reach_kernel
+from gsamp_lib.estimators.notes.ports import central_ports, reach_kernel
 from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split, split
 from gsamp_lib.estimators.problem import Problem, energy
 from gsamp_lib.model.checks import Array
@@ -63,8 +63,9 @@ def _misfit(problem: Problem, parts: Split) -> str | None:
     if suspect := _suspect(problem, parts):
         return suspect
     if port is not None and not _is_patterned(problem, parts, without=port):
-        index = np.unravel_index(port, problem.sampling.shape)
-        place = ", subcarrier ".join(map(str, index))
+        index = np.argwhere(problem.observed.seen)[port, : len(problem.sampling.shape)]
+        names = problem.observed.ports, problem.observed.tones
+        place = ", subcarrier ".join(str(own[i]) for own, i in zip(names, index, strict=False))
         return (
             f"The noise is not white: port {place} (counting from 0) has far more than the others. "
             "Check that port's gain and wiring, or leave it out."
@@ -76,9 +77,9 @@ def _misfit(problem: Problem, parts: Split) -> str | None:
         )
     if symbol is not None:
         return (
-            f"The noise is not white: symbol {symbol} (counting from 0) has far more than the "
-            "others. Check for bursts of interference or clipping, and that A holds the pilots "
-            "that were sent."
+            f"The noise is not white: symbol {problem.observed.symbols[symbol]} (counting from 0) "
+            "has far more than the others. Check for bursts of interference or clipping, and that "
+            "A holds the pilots that were sent."
         )
     return (
         "The pilots do not explain Y: what the declared users leave is not white noise. "
@@ -111,7 +112,8 @@ def _is_patterned(problem: Problem, parts: Split, without: int | None = None) ->
 @lru_cache(maxsize=8)
 def _overlap(array: AnyArray) -> float:
     """How alike two users' channels are: 1 / N_o if the ports are independent."""
-    return float(np.mean(reach_kernel(array) ** 2))
+    patch = central_ports(array)[1]
+    return float(np.mean(reach_kernel(patch) ** 2)) * patch.n_ports / array.n_ports
 
 
 def _is_correlated(parts: Split) -> bool:

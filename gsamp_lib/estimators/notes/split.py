@@ -38,7 +38,7 @@ class Split:
 def split(problem: Problem, active: Array, noise_var: float) -> Split:
     """Project Y on the pilots of `active`."""
     Y, (G, K), N = problem.Y, problem.A.shape, problem.Y.shape[1]
-    basis, inverse = _orthonormal(problem.A[:, active[: _SPANNING * G]])
+    basis, inverse = orthonormal(problem.A[:, active[: _SPANNING * G]])
     inside = basis.conj().T @ Y
     remainder, free = Y - basis @ inside, G - basis.shape[1]
     level = float(energy(remainder).sum() / (free * N)) if free else noise_var
@@ -50,7 +50,7 @@ def split(problem: Problem, active: Array, noise_var: float) -> Split:
     return Split(basis, remainder, free, level, rows[strong], row_noise[strong], threshold, n_faint)
 
 
-def _orthonormal(pilots: Array) -> tuple[Array, Array]:
+def orthonormal(pilots: Array) -> tuple[Array, Array]:
     """A basis of `pilots`, and the map from coordinates in it to an independent set of them.
 
     Pivoted Cholesky gives what pivoted QR would, and sooner.
@@ -61,7 +61,7 @@ def _orthonormal(pilots: Array) -> tuple[Array, Array]:
     unit = pilots * (1 / norms)
     factor, order, rank, _ = scipy.linalg.lapack.zpstrf(unit.conj().T @ unit, tol=_DEPENDENT)
     if not rank:
-        return _orthonormal(pilots[:, :0])
+        return orthonormal(pilots[:, :0])
     kept = order[:rank] - 1
     inverse = np.triu(scipy.linalg.lapack.ztrtri(factor[:rank, :rank])[0])
     return unit[:, kept] @ inverse, inverse * (1 / norms[kept, None])

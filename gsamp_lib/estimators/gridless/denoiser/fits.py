@@ -38,6 +38,8 @@ def make_fits(geometry: Geometry, max_paths: int) -> Fits:
     slots, (n_dims, size) = max_paths + 3, geometry.slopes.shape
     n_ports, unknowns = geometry.response.size, (2 + n_dims) * max_paths + 1
     jacobian, delays = np.zeros((unknowns, size), complex), geometry.delay_scan
+    by_delay = geometry.port_scan.across.shape[1] * delays.size
+    longest = max(geometry.grid_size, by_delay, 2 * delays.roots.size)
     return Fits(
         frequencies=np.zeros((slots, max_paths, n_dims)),
         gains=np.zeros((slots, max_paths), complex),
@@ -53,7 +55,7 @@ def make_fits(geometry: Geometry, max_paths: int) -> Fits:
         real_jacobian=jacobian.view(float),
         normal=np.zeros((unknowns, unknowns)),
         spectrum=np.zeros((2, len(geometry.points))),
-        spare=np.zeros((4, max(size, n_ports * delays.size, 2 * delays.roots.size)), complex),
+        spare=np.zeros((4, longest), complex),
     )
 
 

@@ -44,10 +44,13 @@ _MAX_STEPS: Any = np.int64(MAX_STEPS)  # as for ZERO
 def _scan(geometry: Geometry, modes: Modes, fits: Fits, slot: int, rank: int) -> int:
     """The scan point at the `rank`-th highest peak, from 0, of the whitened residual's spectrum."""
     work, whitened, by_delay = fits.spare[0], fits.spare[1], fits.spare[2]
+    for n in range(whitened.size if geometry.samples.size else 0):
+        whitened[n] = 0j
     for n in range(fits.precision.size):
-        whitened[n] = math.sqrt(fits.precision[n]) * fits.residual[slot, n]
+        at = geometry.samples[n] if geometry.samples.size else n
+        whitened[at] = math.sqrt(fits.precision[n]) * fits.residual[slot, n]
     rotate(modes, fits, whitened, ZERO + 1)
-    over_delays(geometry.delay_scan, whitened, geometry.response.size, work, by_delay)
+    over_delays(geometry.delay_scan, whitened, geometry.port_scan.columns.size, work, by_delay)
     over_ports(geometry.port_scan, by_delay, geometry.delay_scan.size, work, fits.spectrum)
     real, imag = fits.spectrum[0], fits.spectrum[1]
     best, points = 0, geometry.points

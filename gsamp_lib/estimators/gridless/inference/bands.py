@@ -128,12 +128,8 @@ def _fit(
     unknowns = taken.sum(axis=1)
     used = float(np.minimum(taken.sum(axis=0), sizes).sum())
     unknowns *= 1 + used * (N - used) / (unknowns.sum() + 1e-300)  # the directions came from Y too
-    users = np.flatnonzero(chances.sum(axis=1) > np.finfo(float).eps)
-    beliefs.mean[users], beliefs.cavity_var[:] = mean[users] @ directions, noise
-    beliefs.var[users], beliefs.evidence[:] = (
-        noise * unknowns[users] / N,
-        total - np.log(shares.sum()),
-    )
+    beliefs.cavity_var[:] = noise
+    beliefs.var[:], beliefs.evidence[:] = noise * unknowns / N, total - np.log(shares.sum())
     beliefs.marginal[:] = beliefs.evidence - energies @ (1 / taus)
     beliefs.activity[:] = np.minimum(chances.sum(axis=1), 1)
 
@@ -141,6 +137,8 @@ def _fit(
     for band, size, tau, spent in zip(bands.T > 0, sizes, taus, taken.T, strict=True):
         moments = mean[:, band], tau * spent / size, (rows - mean)[:, band] / tau, np.full(K, tau)
         evidence += gaussian_part(data[:, band], forward, noise, *moments, size)
+    idle = beliefs.activity < np.finfo(float).eps  # their rows need not be held
+    beliefs.mean[np.flatnonzero(~idle)], beliefs.var[idle] = mean[~idle] @ directions, 0
     return BandFit(model, beliefs, float(noise), bool(settled), evidence)
 
 

@@ -8,7 +8,13 @@ import numpy as np
 from gsamp_lib.estimators.gridless.calibration.port_errors import PortErrors, with_ports
 from gsamp_lib.estimators.gridless.constants import PRIOR_USERS
 from gsamp_lib.estimators.gridless.model.dense import Dense
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, make_geometry, wrapped
+from gsamp_lib.estimators.gridless.model.geometry import (
+    Geometry,
+    make_geometry,
+    with_holes,
+    with_tone_response,
+    wrapped,
+)
 from gsamp_lib.estimators.gridless.model.prior import learn_prior
 from gsamp_lib.estimators.gridless.model.profiles import Factors, make_factors
 from gsamp_lib.estimators.gridless.state import Beliefs, Modes, Prior
@@ -80,4 +86,8 @@ def first_model(problem: Problem, angle_range: tuple[float, float]) -> Model:
         geometry = with_ports(geometry, given.gains, moves)
     else:
         geometry = make_geometry(sampling, angle_range, *limits)
+    if problem.tone_response is not None:
+        geometry = with_tone_response(geometry, problem.tone_response)
+    if problem.observed.samples is not None:
+        geometry = with_holes(geometry, problem.observed.samples)
     return Model(geometry, n_axes, np.array(sampling.alias_periods))

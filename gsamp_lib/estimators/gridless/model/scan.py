@@ -23,6 +23,10 @@ from gsamp_lib.model.lattice import Lattice
 _CHUNK = 2**18  # spectrum entries held at once
 
 
+class SearchTooLarge(ValueError):
+    """The scan, or a table for it, would pass `MAX_SCAN`."""
+
+
 class DelayScan(NamedTuple):
     """Each port's correlation with T delays."""
 
@@ -60,7 +64,7 @@ def check_size(advice: str, **factors: int) -> None:
     """Refuse a table with these sides if it is too large."""
     if (size := np.prod(list(factors.values()), dtype=float)) > MAX_SCAN:
         sides = " × ".join(f"{n:,} {name.replace('_', ' ')}" for name, n in factors.items())
-        raise ValueError(
+        raise SearchTooLarge(
             f"array: expected a search of at most {MAX_SCAN:,} entries, got {sides} = "
             f"{size:,.0f}; {advice}"
         )
@@ -147,4 +151,5 @@ def correlations(delays: DelayScan, ports: PortScan, rows: Array, stride: int) -
         if n_rows > 1:
             members = (ports.columns == column for column in range(len(along)))
             by_port = np.array([(ports.across[:, own] @ by_port[own]).ravel() for own in members])
-        yield np.abs(along.T @ by_port).reshape(-1, len(chunk))
+        sizes = np.abs(along.T @ by_port).reshape(-1, n_rows, delays.size, len(chunk))
+        yield sizes.swapaxes(0, 2).reshape(-1, len(chunk))

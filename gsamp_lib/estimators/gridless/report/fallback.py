@@ -1,5 +1,7 @@
 """What to do for a user who needs more paths than are allowed."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from gsamp_lib.estimators.gridless.constants import FLOOR_QUANTILE, MISSED_PATH_NATS, MOST_PATHS
@@ -8,15 +10,16 @@ from gsamp_lib.estimators.gridless.model.geometry import spectra
 from gsamp_lib.estimators.problem import energy
 
 
-def fall_back(outcome: Outcome, max_paths: int) -> list[str]:
+def fall_back(outcome: Outcome, max_paths: int, done: Collection[int]) -> list[str]:
     """Keep what the estimate leaves of such users, in place, if it is more than noise; and say so.
 
     If the noise was learned from these same rows, it may hold the paths that did not fit. The peaks
-    and the troughs of the remainder's spectrum give a second opinion.
+    and the troughs of the remainder's spectrum give a second opinion. Users in `done` are left.
     """
     beliefs, geometry = outcome.beliefs, outcome.model.geometry
     size = beliefs.mean.shape[1]
     users = np.flatnonzero((beliefs.activity > 0.5) & (beliefs.order == max_paths))
+    users = users[[user not in done for user in users.tolist()]] if done else users
     if not users.size or max_paths >= size // 2:  # no more could be identified
         return []
     left, dense = beliefs.cavity_var[users, None] * beliefs.score[users], beliefs.level[users] > 1

@@ -6,6 +6,7 @@ from gsamp_lib.estimators.gridless.constants import EARLY_SHARE
 from gsamp_lib.estimators.gridless.inference.outcome import Outcome
 from gsamp_lib.estimators.gridless.model.geometry import wrapped
 from gsamp_lib.estimators.gridless.model.parts import Model
+from gsamp_lib.estimators.gridless.report.long_band import DelayProfile
 from gsamp_lib.estimators.gridless.state import Beliefs
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.multipath import Multipath
@@ -20,21 +21,30 @@ def mean_scattering(outcome: Outcome) -> Scattering | None:
     return Scattering(known[0].cosines, np.mean([k.powers for k in known], 0)) if known else None
 
 
-def user_multipath(model: Model, users: Array, found: Beliefs) -> tuple[list[Multipath], Array]:
+def user_multipath(
+    model: Model, users: Array, found: Beliefs, long_band: dict[int, DelayProfile]
+) -> tuple[list[Multipath], Array]:
     """The multipath of `users`, whose beliefs are `found`, and where each one's frequencies start.
 
     Delays are known only up to a period. Those of a user whose dense multipath straddles the start
     of the range are kept together, so its paths may come a little before that start.
     """
-    geometry, profiles, starts = model.geometry, [], np.tile(model.geometry.low, (users.size, 1))
+    profiles: list[DelayProfile | None] = []
+    geometry, starts = model.geometry, np.tile(model.geometry.low, (users.size, 1))
     dense, paths = (found.level - 1) * found.cavity_var, np.abs(found.gains) ** 2
     some = np.flatnonzero(dense)
     dense[some] *= [modes.variances.sum() for modes in model.modes(users[some])]
+    own = [long_band.get(user) for user in users.tolist()]
+    dense += [profile[1].sum() if profile else 0.0 for profile in own]
     shares = (dense / (dense + paths.sum(axis=1) + 1e-300)).tolist()
-    if geometry.n_tones == 1 and model.dense is None:
+    wideband = geometry.delay_scan.size > 1
+    if not wideband and model.dense is None:
         return [Multipath(share) for share in shares], starts
     for i, user in enumerate(users):
-        profiles.append(_delays(model, user) if dense[i] else None)
+        if (energies := own[i]) and energies[0].size:
+            profiles.append((energies[0], energies[1] / dense[i]))
+        else:
+            profiles.append(_delays(model, user) if dense[i] else None)
         if profile := profiles[-1]:
             early = profile[0][np.argmax(np.cumsum(profile[1]) > EARLY_SHARE * profile[1].sum())]
             starts[i, -1] = min(starts[i, -1], early - 2 * np.pi / np.ptp(geometry.slopes[-1]))
@@ -47,7 +57,7 @@ def user_multipath(model: Model, users: Array, found: Beliefs) -> tuple[list[Mul
         described.append(
             Multipath(
                 shares[i],
-                *(_moments(places, powers) if geometry.n_tones > 1 else (None, None)),
+                *(_moments(places, powers) if wideband else (None, None)),
                 _directions(model, user) if dense[i] else None,
                 *(profile or (None, None)),
             )

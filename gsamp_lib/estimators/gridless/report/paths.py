@@ -30,7 +30,7 @@ def user_paths(
     paths: dict[int, Paths] = {}
     centre = sampling.coordinates().reshape(-1, len(geometry.slopes)).mean(axis=0)
     size = 1.0 if calibration is None else np.sqrt(np.mean(np.abs(calibration.gains) ** 2))
-    scales = norms[:, None] / problem.x_scale * size * np.sqrt(geometry.n_tones)
+    scales = norms[:, None] / problem.x_scale * size * geometry.scale
     for count in np.unique(found.order):
         group = np.flatnonzero(found.order == count)
         some = found.of(group).trimmed()
