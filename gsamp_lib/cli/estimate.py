@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gsamp_lib._files import atomic_write, check_writable
-from gsamp_lib.cli import geometry
+from gsamp_lib.cli import geometry, mask
 from gsamp_lib.cli.values import accept_negative_values, parse_value
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -33,6 +33,7 @@ def add_command(commands: Any) -> None:
     add("--plot", nargs="?", const="", metavar="FILE", help="draw activity and paths")
 
     geometry.add_arguments(parser)
+    mask.add_arguments(parser)
 
     add = parser.add_argument_group("variables, in any letter case and inside structs").add_argument
     add("--y-name", metavar="NAME", help="default: Y")
@@ -86,9 +87,12 @@ def _run(args: argparse.Namespace) -> None:
             noise_name=args.noise_name,
             read_noise=read_noise,
             wideband=geometry.is_wideband(args),
+            mask_nan=mask.marks_by_nan(args),
         )
     else:
-        capture = load_capture(args.file, args.pilots, read_noise=read_noise, **names)
+        capture = load_capture(
+            args.file, args.pilots, read_noise=read_noise, mask_nan=mask.marks_by_nan(args), **names
+        )
     noise_var = capture.noise_var if read_noise else args.noise_var
     array = geometry.array(args, capture.Y.shape[1])
     options |= geometry.options(args, capture.Y.shape, array)
@@ -96,13 +100,20 @@ def _run(args: argparse.Namespace) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)  # the summary prints the notes
         result = estimate(
-            capture.Y, capture.A, array, args.method, noise_var, args.n_active, **options
+            mask.masked(args, capture.Y),
+            capture.A,
+            array,
+            args.method,
+            noise_var,
+            args.n_active,
+            **options,
         )
 
     source = "learned" if noise_var is None else "from the file" if read_noise else "as given"
     if args.output is not None:
         files = [path.name for path in (args.file, args.pilots) if path is not None]
         used = {"method": args.method, "noise_var": noise_var, "n_active": args.n_active}
+        used |= {} if args.mask is None else {"mask": [Path(word).name for word in args.mask]}
         if args.calibration is not None:  # its values are in the result
             options["calibration"] = args.calibration.name
         settings = {"files": files, **names, **used, "options": options}
@@ -152,7 +163,7 @@ def _picture_path(args: argparse.Namespace) -> Path | None:
 
 
 def _check_outputs(args: argparse.Namespace, outputs: list[Path]) -> None:
-    lists = (" ".join(words or ()) for words in (args.positions, args.frequencies_hz))
+    lists = (" ".join(words or ()) for words in (args.positions, args.frequencies_hz, args.mask))
     inputs = [args.file, args.pilots or "", args.calibration or "", *lists]
     for path in outputs:
         if path.exists():

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--positions",
         nargs="+",
         metavar="P",
-        help="a list such as 0,0.5,1.7, or a file of them; two columns, x and y, make a surface",
+        help="a list such as 0,0.5,1.7, or a file of them; or rows of x, y or of x, y, z",
     )
     group.add_argument(
         "--min-distance", type=float, metavar="R", help="allow spherical waves, from R or further"
@@ -33,11 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_mutually_exclusive_group().add_argument
     add("--subcarrier-spacing-hz", type=float, metavar="DF", help="DF apart")
     add("--frequencies-hz", nargs="+", metavar="F", help="a list, or a file of them")
-    group.add_argument("--max-delay-s", type=float, metavar="T", help="default: 1 / DF")
+    group.add_argument("--min-delay-s", type=float, metavar="T", help="default: 0; may be negative")
+    group.add_argument("--max-delay-s", type=float, metavar="T", help="default: 1 / DF later")
 
     group = parser.add_argument_group("port errors, which gridless learns by default")
     add = group.add_mutually_exclusive_group().add_argument
-    add("--calibration", type=Path, metavar="FILE", help="take them from an earlier result")
+    add("--calibration", type=Path, metavar="FILE", help="an earlier result, or measured gains")
     add("--no-calibration", action="store_true", help="trust the ports")
     add("--self-calibrate", action="store_true", help="learn them for a grid method too")
 
@@ -57,10 +58,15 @@ def array(args: argparse.Namespace, n_ports: int) -> "AnyArray":
     if args.spacing is not None:
         spacing = checks.number("--spacing", args.spacing, 0, strict=True)
         return LinearArray.uniform(n_ports, spacing * (n_ports - 1))
-    positions = _numbers(args.positions, "positions")
+    positions = numbers(args.positions, "positions")
     rows = " ".join(args.positions).strip("[]; ").split(";")
-    if len(rows) == n_ports > 1 and all(len(_words(row)) == 2 for row in rows):
-        positions = positions.reshape(n_ports, 2)
+    if len(rows) == n_ports > 1 and {len(_words(row)) for row in rows} in ({2}, {3}):
+        positions = positions.reshape(n_ports, -1)
+    elif positions.ndim == 2 and len(positions) != n_ports == positions.shape[1]:
+        raise ValueError(
+            f"positions: expected a row for each port, got shape {positions.shape}; "
+            "it looks transposed"
+        )
     return array_at(positions)
 
 
@@ -75,24 +81,34 @@ def options(args: argparse.Namespace, shape: tuple[int, ...], ports: "AnyArray")
             f"Y has shape {shape}; if its third axis holds subcarriers, "
             "give --subcarrier-spacing-hz or --frequencies-hz"
         )
-    if len(shape) != 3 and (is_wideband(args) or args.max_delay_s is not None):
+    if len(shape) != 3 and (is_wideband(args) or {args.min_delay_s, args.max_delay_s} != {None}):
         raise ValueError(f"Y: expected subcarriers on a third axis, got shape {shape}")
-    given = {name: getattr(args, name) for name in ("min_distance", "max_delay_s")}
+    given = {name: getattr(args, name) for name in ("min_distance", "min_delay_s", "max_delay_s")}
     if args.frequencies_hz is not None:
-        given["frequencies_hz"] = _numbers(args.frequencies_hz, "frequencies_hz")
+        given["frequencies_hz"] = numbers(args.frequencies_hz, "frequencies_hz")
     elif args.subcarrier_spacing_hz is not None:
         step = checks.number("--subcarrier-spacing-hz", args.subcarrier_spacing_hz, 0, strict=True)
         given["frequencies_hz"] = step * np.arange(shape[2])
     if args.calibration is not None:
-        given["calibration"] = _earlier_calibration(args.calibration, ports)
+        given["calibration"] = _calibration(args.calibration, ports)
     elif args.no_calibration or args.self_calibrate:
         given["calibration"] = args.self_calibrate
     return {name: value for name, value in given.items() if value is not None}
 
 
-def _earlier_calibration(path: Path, ports: "AnyArray") -> "Calibration | None":
+def _calibration(path: Path, ports: "AnyArray") -> "Calibration | None":
     from gsamp_lib.io import load_result
+    from gsamp_lib.io.capture import holds, load_numbers
+    from gsamp_lib.model import Calibration
 
+    if path.suffix.lower() != ".nc" and not holds(path, "format_version"):
+        gains = load_numbers(path, "gains", "calibration_gains", "calibration", real=False)
+        if gains.shape != (ports.n_ports,):
+            raise ValueError(
+                f"--calibration: expected one complex gain for each of {ports.n_ports} ports, got "
+                f"shape {gains.shape} in {path}"
+            )
+        return Calibration(gains)
     earlier = load_result(path)
     then, now = (a.positions - a.positions[0] for a in (earlier.array, ports))
     if then.shape != now.shape or abs(then - now).max() > _SAME_PORTS:
@@ -107,7 +123,7 @@ def _words(text: str) -> list[str]:
     return re.split(r"[,;\s]+", text.strip("[]; "))
 
 
-def _numbers(words: list[str], name: str) -> "Array":
+def numbers(words: list[str], name: str) -> "Array":
     """The numbers that are listed, or those in the file that is named."""
     import numpy as np
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gsamp_lib._files import PathLike
+from gsamp_lib.estimators.samples.shapes import MANY_SNAPSHOTS, POLARISATIONS
 from gsamp_lib.io.csv_files import read_csv
 from gsamp_lib.io.hdf5_files import hdf5_variables
 from gsamp_lib.io.mat_files import mat_variables
@@ -24,7 +25,7 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """For `estimate`: Y (G, N_o) or (G, N_o, F), A (G, K), and the noise variance or None."""
+    """For `estimate`: Y (G, N_o) or (G, N_o, F), A (G, K) or (G, K, F), and the noise variance."""
 
     Y: Array
     A: Array
@@ -39,6 +40,7 @@ def load_capture(
     a_name: str | None = None,
     noise_name: str | None = None,
     read_noise: bool = True,
+    mask_nan: bool = False,
 ) -> Capture:
     """Read Y, A and an optional noise variance.
 
@@ -53,6 +55,8 @@ def load_capture(
         letter case and inside structs; ``run2.Y`` picks one struct.
     read_noise : bool
         If False, pass over any noise variance in the file.
+    mask_nan : bool
+        Take NaN in Y for samples that were not observed, and mask them.
 
     Raises
     ------
@@ -73,11 +77,16 @@ def load_capture(
         if pilots is None and a_name is None and _is_lone_vector(variables):
             raise FileProblem(f"it has one vector and no variable A; {_SNAPSHOT_HINT}")
         Y = _pick(variables, "Y", y_name)
-        Y = checks.finite_array("Y", Y, 3 if np.ndim(Y) == 3 else 2)
+        Y = _samples(Y, 3 if np.ndim(Y) == 3 else 2, mask_nan)
         noise_var = _noise(variables, noise_name) if read_noise else None
     with _reading(second):
         variables = variables if pilots is None else _variables(second, a_name or "A")
-        A = checks.pilot_matrix("A", _pick(variables, "A", a_name))
+        A = _pick(variables, "A", a_name)
+        A = (
+            checks.finite_array("A", A)
+            if np.ndim(A) == 3 == Y.ndim
+            else checks.pilot_matrix("A", A)
+        )
     return Capture(Y, A, noise_var)
 
 
@@ -88,6 +97,7 @@ def load_snapshot(
     noise_name: str | None = None,
     read_noise: bool = True,
     wideband: bool = False,
+    mask_nan: bool = False,
 ) -> Capture:
     """One user's samples as a one-row Y with the pilot 1: the file's one array, or Y, or h.
 
@@ -98,20 +108,52 @@ def load_snapshot(
         if y_name is None and not _matches(variables, ["Y"]):
             names = _matches(variables, ["h"]) or _besides_noise(variables, noise_name)
             y_name = names[0] if len(names) == 1 else None
-        h = checks.finite_array("Y", _pick(variables, "Y", y_name))
+        h = _samples(_pick(variables, "Y", y_name), None, mask_nan)
         if h.squeeze().ndim > 1 + wideband:
             expected = "ports by subcarriers" if wideband else "one row or column"
-            raise FileProblem(f"--snapshot expects {expected}, got shape {h.shape}")
+            raise FileProblem(
+                f"--snapshot expects {expected}, got shape {h.shape}; "
+                f"{MANY_SNAPSHOTS}; {POLARISATIONS}"
+            )
         noise_var = _noise(variables, noise_name) if read_noise else None
     Y = h.reshape(1, -1, h.shape[-1]) if wideband else h.reshape(1, -1)
     return Capture(Y, np.ones((1, 1), complex), noise_var)
 
 
-def load_numbers(path: PathLike, name: str) -> Array:
-    """Real numbers, without axes of length one: the file's one array, or its variable `name`."""
+def load_numbers(path: PathLike, *names: str, real: bool = True) -> Array:
+    """Without axes of length one: the file's one array, or its variable with one of `names`."""
     with _reading(Path(path)):
-        values = _pick(_variables(Path(path), name), name, name)
-        return checks.finite_array(name, np.atleast_1d(np.squeeze(values)), real=True)
+        variables = _variables(Path(path), names[0])
+        known = [name for name in names if _matches(variables, [name])]
+        name = (known or (list(variables) if len(variables) == 1 else names))[0]
+        if not known and len(variables) != 1:
+            others = ", ".join(list(variables)[:20]) or "nothing"
+            raise FileProblem(f"it has no variable {' or '.join(names)}, only {others}; add one")
+        values = np.atleast_1d(np.squeeze(_pick(variables, name, name)))
+        return checks.finite_array(name, np.real_if_close(values) if real else values, real=real)
+
+
+def holds(path: PathLike, name: str) -> bool:
+    """Whether the file has a variable of that name."""
+    with _reading(Path(path)):
+        return bool(_matches(_variables(Path(path), ""), [name]))
+
+
+def _samples(values: Array, ndim: int | None, mask_nan: bool) -> Array:
+    has_nan = (
+        isinstance(values, np.ndarray) and values.dtype.kind in "fc" and np.isnan(values).any()
+    )
+    if has_nan and mask_nan:
+        missing = np.isnan(values)
+        return np.ma.masked_array(
+            checks.finite_array("Y", np.where(missing, 0, values), ndim), missing
+        )
+    try:
+        return checks.finite_array("Y", values, ndim)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}" + "; if NaN marks unobserved samples, add --mask nan" * bool(has_nan)
+        ) from None
 
 
 @contextmanager

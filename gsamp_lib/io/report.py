@@ -32,6 +32,12 @@ def summary(result: Result, base: int, noise_source: str) -> str:
         f"active users: {result.active.size} of {result.activity.size}, "
         f"counted from {base} ({base}-based): {users}",
     ]
+    frame = result.array.frame
+    if not np.array_equal(frame.axes, np.eye(3)[: len(frame.axes)]):
+        axes = " and ".join(
+            f"({', '.join(f'{x:g}' for x in axis.round(3) + 0)})" for axis in frame.axes
+        )
+        lines.append(f"angles are measured from the array's own axes: {axes} in x, y, z")
     if result.calibration is not None:
         lines.append(_port_errors(result.calibration))
     if result.paths:
@@ -76,6 +82,9 @@ def _port_errors(errors: Calibration) -> str:
 
 def _path(paths: Paths, index: int) -> str:
     details = [f"{_power_db(paths.gains[index]):.1f} dB"]
+    if paths.azimuths is not None and paths.elevations is not None:
+        azimuth, elevation = np.rad2deg([paths.azimuths[index], paths.elevations[index]])
+        details.append(f"azimuth {azimuth:.1f} deg, elevation {elevation:.1f} deg")
     for name, words in _MARKS.items():
         if (marks := getattr(paths, name)) is not None and marks[index]:
             details.append(words)

@@ -10,25 +10,27 @@ import numpy as np
 import scipy.io
 
 import gsamp_lib
-from gsamp_lib._files import PathLike, atomic_write
+from gsamp_lib._files import PathLike, atomic_write, write_netcdf
 from gsamp_lib.estimators import Paths, Result
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.result import no_paths
 from gsamp_lib.io.multipath import MULTIPATH_DIMENSIONS, flatten_multipath, restore_multipath
-from gsamp_lib.model import Calibration, checks
+from gsamp_lib.model import Calibration, Frame, checks
 from gsamp_lib.model.planar import array_at
 
 FORMAT_VERSION = 4
 _INDEX_BASE = {".npz": 0, ".mat": 1, ".nc": 0}
 _PATH_MARKS = ("maybe_two", "mirrored")  # stored as 0 or 1, which every format holds
 _PATH_FIELDS = tuple(field.name for field in dataclasses.fields(Paths))
-_LIMITS = ("min_distance", "max_delay_s")
+_LIMITS = ("min_distance", "min_delay_s", "max_delay_s")
 # An array has as many of these as it has axes.
 _DIMENSIONS = {
     "channels": ("user", "port", "subcarrier"),
     "activity": ("user",),
     "active": ("active_user",),
     "positions": ("port", "axis"),
+    "frame_axes": ("frame_axis", "xyz"),
+    "frame_origin": ("xyz",),
     "frequencies_hz": ("subcarrier",),
     "calibration_gains": ("port",),
     "calibration_displacements": ("port", "axis"),
@@ -73,7 +75,7 @@ def save_result(
                 if name in fields
             }
             attrs = {name: value for name, value in fields.items() if name not in arrays}
-            xr.Dataset(arrays, attrs=attrs).to_netcdf(partial, engine="h5netcdf")
+            write_netcdf(xr.Dataset(arrays, attrs=attrs), partial)
 
 
 def load_result(path: PathLike) -> Result:
@@ -120,6 +122,7 @@ def _flatten(result: Result, base: int) -> dict[str, Any]:
         "ambiguous": int(result.ambiguous),
         "notes": "\n".join(result.notes),
     } | {f"history_{name}": values for name, values in result.history.items()}
+    fields |= {f"frame_{name}": values for name, values in vars(result.array.frame).items()}
     for name in (*_LIMITS, "frequencies_hz"):
         if getattr(result, name) is not None:
             fields[name] = getattr(result, name)
@@ -162,7 +165,7 @@ def _restore(fields: dict[str, Any]) -> Result:
         }
     limits: dict[str, Any] = {name: float(fields[name][0]) for name in _LIMITS if name in fields}
     errors = _group(fields, "calibration", Calibration)
-    diffuse = _group(fields, "scattering", Scattering)
+    diffuse, frame = _group(fields, "scattering", Scattering), _group(fields, "frame", Frame)
     return Result(
         channels=fields["channels"].astype(complex),
         activity=fields["activity"],
@@ -172,7 +175,7 @@ def _restore(fields: dict[str, Any]) -> Result:
         n_iter=int(fields["n_iter"][0]),
         noise_var=float(fields["noise_var"][0]),
         method=str(fields["method"][0]),
-        array=array_at(fields["positions"]),
+        array=array_at(fields["positions"], Frame(**frame) if frame else None),
         ambiguous=bool(fields["ambiguous"][0]),
         history={
             k.removeprefix("history_"): v for k, v in fields.items() if k.startswith("history_")

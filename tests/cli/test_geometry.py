@@ -91,12 +91,61 @@ def test_a_calibration_serves_a_later_lone_user(gsamp):
         ),
         ("octave_v7.mat --spacing 0.5 --subcarrier-spacing-hz 1e6", "third axis"),
         ("octave_v7.mat --spacing 0.5 --min-distance 2", "metres"),
-        ("octave_v7.mat --spacing 0.5 --calibration truth.mat", "written by gsamp"),
+        ("octave_v7.mat --spacing 0.5 --calibration truth.mat", "one complex gain for each of 16"),
         ("octave_v7.mat --spacing 0.5 --calibration missing.mat", "missing.mat"),
-        ("octave_v7.mat --spacing 0.5 --calibration ports.csv", ".npz"),
+        ("octave_v7.mat --spacing 0.5 --calibration ports.csv", "got shape (12, 2)"),
     ],
 )
 def test_a_mistake_gets_one_line(gsamp, wideband, line, words):
     status, out, error = gsamp(line)
     assert (status, out, error.count("\n")) == (1, "", 1)
     assert words in error
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "zeros.mat",
+        "nan.npz --mask nan",
+        "rubbish.mat --mask rubbish.mat",
+        "rubbish.mat --mask bins.csv",
+    ],
+)
+def test_an_ofdm_capture_from_files(gsamp, flags):
+    bins = np.arange(-32, 32)
+    unused, sent = (abs(bins) > 26) | (bins == 0), np.exp(1j * np.pi * bins**2 / 64)[None, None]
+    wall = np.insert(GRID, 1, 0.0, axis=1)
+    gains = np.exp(1j * np.arange(12) ** 2)
+    H = np.outer(
+        gains * np.exp(-2j * np.pi * wall @ [0.48, 0.64, 0.6]),
+        np.exp(2j * np.pi * 312.5e3 * bins * 1e-7),
+    )
+    Y = sent * H + 0.01 * np.random.default_rng(0).standard_normal((12, 128)).view(complex)
+    scipy.io.savemat("zeros.mat", {"Y": Y * ~unused, "A": sent})
+    scipy.io.savemat(
+        "rubbish.mat", {"Y": Y + 9 * unused, "A": sent, "mask": np.tile(unused, (12, 1))}
+    )
+    np.savez("nan.npz", Y=np.where(unused, np.nan, Y), A=sent)
+    np.savetxt("bins.csv", unused, "%d")
+    np.savetxt("wall.csv", wall, delimiter=",")
+    np.save("gains.npy", gains)
+    status, out, err = gsamp(
+        f"{flags} --positions wall.csv --subcarrier-spacing-hz 312.5e3 --min-delay-s -2e-7 "
+        "--calibration gains.npy -o r.nc"
+    )
+    assert (status, err) == (0, "") and "note" not in out
+    assert "(1, 0, 0) and (0, 0, 1)" in out and "-100.0 ns" in out
+    assert "azimuth 53.1 deg, elevation 36.9 deg" in out
+    assert nmse_db("r.nc", H) < -50 and load_result("r.nc").min_delay_s == -2e-7
+
+
+@pytest.mark.parametrize("suffix", [".mat", ".npz", ".h5", ".csv"])
+def test_measured_gains_in_any_format(gsamp, suffix):
+    gains = np.exp(1j * np.arange(16) ** 2)
+    scipy.io.savemat("g.mat", {"gains": gains, "temperature": 21})
+    np.savez("g.npz", measured=gains)
+    np.savetxt("g.csv", gains)
+    with h5py.File("g.h5", "w") as file:
+        file["lab/gains"] = gains
+    assert gsamp(f"octave_v7.mat --spacing 0.5 --calibration g{suffix} -o r.npz")[0] == 0
+    np.testing.assert_allclose(load_result("r.npz").calibration.gains, gains)
