@@ -44,6 +44,7 @@ benchmarks: $(READY)
 	$(BIN)/python -m benchmarks.dense
 	$(BIN)/python -m benchmarks.ablation
 	$(BIN)/python -m benchmarks.notes
+	$(BIN)/python -m benchmarks.captures
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.builds
 

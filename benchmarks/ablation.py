@@ -61,6 +61,7 @@ SWITCHES: dict[str, tuple[str, str, Any]] = {
     "A finer tolerance with a profile": ("inference.runs", "DENSE_TOL", 1.0),
     "More paths when the first run out": without("more_paths"),
     "Falling back when all run out": ("solver", "fall_back", lambda *_: []),
+    "The profile of a long band": ("solver", "MOST_CORRELATED", np.inf),
     "Variance inflation": ("linear.step", "strongest_direction", lambda _: 1.0),
     "The same for a wave in long rows": ("linear.step", "strongest_wave", lambda *_: 1.0),
     "Lifting it when progress stalls": ("linear.step", "STALLED", 0.0),

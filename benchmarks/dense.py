@@ -46,6 +46,7 @@ LONE: dict[str, tuple[Any, int, tuple[float, ...], float]] = {
     "64 × 100, a line": (gs.LinearArray(np.arange(64) / 2), 100, (-1e-8,), 3e-8),
     "64 × 100, a surface": (gs.PlanarArray.uniform(), 100, (-1e-8,), 3e-8),
     "3 × 56": (gs.LinearArray(np.arange(3) / 2), 56, (-1e-8,), 3e-8),
+    "4 × 600": (gs.LinearArray(np.arange(4) / 2), 600, (-1e-8,), 3e-8),
     "16 × 48, two clusters": (gs.LinearArray(np.arange(16) / 2), 48, (2e-7, 1.8e-6), 7e-8),
 }
 RAYS = 200  # in each cluster
@@ -92,7 +93,7 @@ def lone_user(name: str, snr_db: float) -> tuple[float, float, float]:
     """The gains over least squares of `gridless` and of the best window, and the longest time."""
     (array, _, starts, spread), rng = LONE[name], np.random.default_rng(0)
     scenes = [
-        lone_scene(rng, name, snr_db) for _ in range(LONE_TRIALS * (1 if array.n_ports > 8 else 20))
+        lone_scene(rng, name, snr_db) for _ in range(LONE_TRIALS * (1 if array.n_ports > 3 else 20))
     ]
     noisy, true, tones = (np.array(part) for part in zip(*scenes, strict=True))
     found, times = [], []

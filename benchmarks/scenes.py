@@ -121,6 +121,7 @@ def families() -> dict[str, tuple[Callable[[int], Case], int]]:
         add(f"Clusters: {name}", 1, dense.CLUSTERS, **dense.CASES[name])
     for name, snr, count in [("3 × 56", -10, 30), ("16 × 48, two clusters", 20, 2)]:
         found[f"One user: {name}, {snr} dB"] = partial(lone, name, snr), count
+    found["One user: 4 × 600, 0 dB"] = partial(lone, "4 × 600", 0), 1
     crowded = geometries.line(
         16, **geometries.band(16, 1.92e6), n_users=40, n_active=10, pilot_length=20
     )

@@ -128,6 +128,31 @@ def scaling() -> str:
     )
 
 
+def wideband(n_tones: int) -> Job:
+    band: dict[str, Any] = {"frequencies_hz": 30e3 * np.arange(n_tones), "max_delay_s": 2e-6}
+    scene = (
+        gs.Scenario(n_users=1, n_active=1, pilot_length=1, n_ports=4, aperture=1.5)
+        .replace(**band)
+        .draw()
+    )
+    return partial(gs.estimate, scene.Y, None, scene.array, frequencies_hz=band["frequencies_hz"])
+
+
+def subcarriers() -> str:
+    rows = []
+    for few, many in [(328, 3276), (3276, 32760)]:
+        pair = wideband(many), wideband(few)
+        slower, larger = time_ratio([pair]), peak_bytes(pair[0]) / peak_bytes(pair[1])
+        taken = against(seconds(pair[0]), 2 if many == 3276 else np.inf, 1)
+        rows.append((f"{many} over {few}", against(slower, 15, 1), against(larger, 10, 1), taken))
+    return section(
+        "**Ten times the subcarriers**, for one user with three paths on 4 ports, with every delay "
+        "searched. The limits are 15 times the time, 10 times the memory, and 2 s for 3276.",
+        ["Subcarriers", "Time", "Memory", "The larger (s)"],
+        rows,
+    )
+
+
 def large_scene(method: str) -> tuple[float, float]:
     scene = gs.Scenario(n_users=10_000, pilot_length=400, n_ports=64, n_active=200).draw()
     error = np.linalg.norm(solver(scene, method)().channels - scene.X) / np.linalg.norm(scene.X)
@@ -184,4 +209,4 @@ def workers() -> str:
 if __name__ == "__main__":
     memory = large()  # first, since a child's peak starts from its parent's
     with one_thread():
-        write("speed", [one_scene(), scaling(), memory, cold_start(), workers()])
+        write("speed", [one_scene(), scaling(), subcarriers(), memory, cold_start(), workers()])
