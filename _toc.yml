@@ -42,6 +42,7 @@ parts:
       - file: book/own_method
       - file: book/own_data
       - file: book/snapshot
+      - file: book/ofdm_capture
       - file: book/notes
   - caption: Reference
     chapters:
@@ -50,6 +51,7 @@ parts:
       - file: book/notation
       - file: book/equations
       - file: book/performance
+      - file: book/limits
       - file: book/api
       - file: book/development
       - file: book/references
