@@ -12,7 +12,7 @@ from gsamp_lib.estimators.notes import held_back
 from gsamp_lib.model.channels import complex_normal
 from gsamp_lib.model.checks import Array
 
-TRIALS, CLEAN_TRIALS = 40, 100
+TRIALS, CLEAN_TRIALS = 20, 100
 SNRS_DB, CLEAN_SNRS_DB = (10, 20, 30), (-5, 10, 25, 40)
 SPACING_HZ, LATEST_S = 312.5e3, 1.2e-6
 BANDS = (np.arange(-32, 32), np.r_[-26:0, 1:27], np.r_[-58:-1, 2:59])

@@ -66,7 +66,8 @@ class TestEachCauseIsNamed:
         (3.5 + 30e-6 * BINS, None, True),
         (2437 + 1.25 * BINS, 4e-7, True),
         (np.fft.rfftfreq(128, 1 / 16000)[1:], None, False),
-        (440 + 2.0 * BINS, 0.1, False),
+        (440 + 2.0 * BINS, None, False),
+        (440 + 0.5 * BINS, 0.1, False),
     ],
 )
 def test_megahertz_get_a_note_and_audio_does_not(tones, latest, noted):

@@ -22,7 +22,7 @@ _WIDEST = 4.0  # the widest true mean spacing that is tried, in wavelengths
 _SQUINT = 0.1  # aperture times fractional bandwidth at which a path's misfit reaches -30 dB
 _LOWEST_CARRIER = 1e8  # lower frequencies are taken as offsets from a carrier that is not known
 _FINEST_HZ = 1.0  # audio has bins this fine, and radios' are below it in MHz
-_WIDEST_MHZ = 2200.0  # the widest radio channel
+_WIDEST_MHZ = 500.0  # the widest usual radio channel
 _UNRESOLVED = 1e-3  # resolution cells in a window of delays, if its units differ from the band's
 _MOST_PORTS = 256  # enough to judge the units by
 _MOST_ROWS = 32  # users enough to judge the units by
@@ -71,8 +71,9 @@ def hertz_note(problem: Problem) -> str | None:
     if tones is None or window is None:
         return None
     band, spacing = np.ptp(tones), np.diff(np.sort(tones)).min()
-    in_megahertz = spacing < _FINEST_HZ and band < _WIDEST_MHZ
-    if not in_megahertz and (band > _WIDEST_MHZ or band * np.ptp(window) > _UNRESOLVED):
+    # A window that the caller chose shows whether the units agree. The default one shows nothing.
+    too_fine = spacing < _FINEST_HZ and spacing * np.ptp(window) > 0.99
+    if band > _WIDEST_MHZ or not (too_fine or band * np.ptp(window) < _UNRESOLVED):
         return None
     return (
         f"The frequencies do not look like hertz: the subcarriers are {spacing:.3g} apart. If that "
