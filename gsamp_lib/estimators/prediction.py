@@ -41,6 +41,8 @@ def predict(result: Any, where: Array, wanted: Array) -> Array:
 def fill_holes(result: Any, seen: Array) -> None:
     """Predict, in place, the channels at the ports × subcarriers that were not `seen`."""
     sampling, users = result.sampling, np.flatnonzero(result.channels.any(axis=(1, 2)))
+    if not users.size:
+        return
     errors = result.calibration or Calibration(np.ones(len(seen)))
     coordinates = sampling.coordinates(result.array.positions + errors.moves(result.array))
     paths, tones = (

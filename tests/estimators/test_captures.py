@@ -254,3 +254,8 @@ def test_a_comb_for_each_port_says_when_it_aliases():
     with pytest.warns(FitWarning, match="differ by 1.6e-06"):
         result = gs.estimate(np.ma.masked_array(Y, mask), None, LINE, frequencies_hz=TONES)
     assert error_db(result.channels[0], H) < -30
+
+
+def test_holes_in_a_silent_capture():
+    Y = np.ma.masked_array(np.zeros((4, 64)), (BINS + np.arange(4)[:, None]) % 2)
+    assert not gs.estimate(Y, None, LINE, frequencies_hz=TONES, max_delay_s=6e-7).channels.any()
