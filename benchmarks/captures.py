@@ -37,7 +37,7 @@ FAULTS: dict[str, tuple[Fault, str]] = {
         "do not follow",
     ),
     "Guard bins of noise alone": (lambda H, Z, bins: H * ~guards(bins) + Z, "do not follow"),
-    "A spike in one bin": (lambda H, Z, bins: H + Z + 3 * (bins == 1), "do not follow"),
+    "A spike in one bin": (lambda H, Z, bins: H + Z + 3 * (bins == 2), "do not follow"),
     "Timing 400 ns late": (
         lambda H, Z, bins: H * np.exp(2j * np.pi * SPACING_HZ * bins * 4e-7) + Z,
         "min_delay_s",
