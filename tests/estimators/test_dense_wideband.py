@@ -131,3 +131,11 @@ def test_paths_that_are_ruled_out_are_not_taken_for_noise(rng):
     Y = H + 0.01 * complex_normal(rng, 16, 48)
     result = gs.estimate(Y, None, LINE, frequencies_hz=TONES, max_paths=0)
     assert error_db(result.channels[0], H) < error_db(Y, H) + 0.5
+
+
+@pytest.mark.parametrize("sizes", [{}, {"n_users": 1, "n_active": 1, "pilot_length": 1}])
+def test_exactly_enough_paths_do_not_run_out(sizes):
+    for scene in map(gs.Scenario(n_paths=1, snr_db=20, **sizes).draw, range(20 if sizes else 2)):
+        limited, free = (gs.estimate(scene.Y, scene.A, scene.array, max_paths=m) for m in (1, None))
+        assert not limited.notes
+        assert error_db(limited.channels, scene.X) < error_db(free.channels, scene.X) + 0.3

@@ -101,7 +101,8 @@ def gridless(
         calibration = model.ports.calibration(problem.array)
     notes = doubts(runs, outcome, calibration)
     if not isinstance(outcome, BandFit):  # that has no paths to run out of
-        notes += fall_back(outcome, limit, profiles)
+        own_noise = noise_var is None and bool(np.sum(beliefs.activity > 0.5) >= len(Y))
+        notes += fall_back(outcome, limit, own_noise, profiles)
     activity, rank = np.zeros(K), np.full(K, -np.inf)
     activity[users], rank[users] = declared_activity(beliefs), beliefs.evidence
 

@@ -4,17 +4,25 @@ from collections.abc import Collection
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import FLOOR_QUANTILE, MISSED_PATH_NATS, MOST_PATHS
+from gsamp_lib.estimators.gridless.constants import (
+    FLOOR_QUANTILE,
+    MISSED_PATH_NATS,
+    MOST_PATHS,
+    TROUGH_SCATTER,
+)
 from gsamp_lib.estimators.gridless.inference.outcome import Outcome
 from gsamp_lib.estimators.gridless.model.geometry import spectra
 from gsamp_lib.estimators.problem import energy
 
 
-def fall_back(outcome: Outcome, max_paths: int, done: Collection[int]) -> list[str]:
+def fall_back(
+    outcome: Outcome, max_paths: int, own_noise: bool, done: Collection[int]
+) -> list[str]:
     """Keep what the estimate leaves of such users, in place, if it is more than noise; and say so.
 
-    If the noise was learned from these same rows, it may hold the paths that did not fit. The peaks
-    and the troughs of the remainder's spectrum give a second opinion. Users in `done` are left.
+    If the noise was learned from these same rows (`own_noise`), it may hold the paths that did not
+    fit. The peaks and the troughs of the remainder's spectrum give a second opinion. Users in
+    `done` are left.
     """
     beliefs, geometry = outcome.beliefs, outcome.model.geometry
     size = beliefs.mean.shape[1]
@@ -27,7 +35,8 @@ def fall_back(outcome: Outcome, max_paths: int, done: Collection[int]) -> list[s
     (trough, peak), power = np.hstack(levels), energy(left) / size
     noise = trough / -np.log1p(-FLOOR_QUANTILE)
     # Dropping the remainder costs power - noise, and keeping it, as least squares does, the noise.
-    worse = ~dense & ((power > 2 * noise) | (max_paths >= MOST_PATHS))
+    margin = max(2, np.exp(TROUGH_SCATTER / np.sqrt(size))) if own_noise else np.inf
+    worse = ~dense & ((power > margin * (noise + 1e-300)) | (max_paths >= MOST_PATHS))
     worse |= peak > beliefs.cavity_var[users] * (np.log(size) + MISSED_PATH_NATS)
     # Sidelobes fill the troughs, so the Wiener filter is made to err towards least squares.
     kept = worse * np.maximum(1 - (noise / (power + 1e-300)) ** 2, 0)
