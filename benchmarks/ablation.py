@@ -51,6 +51,7 @@ SWITCHES: dict[str, tuple[str, str, Any]] = {
     "Dropping port errors again": without("ideal_ports"),
     "The fit by bands": without("bands_alone"),
     "Joining the bands below the widest gap": ("inference.bands", "_groupings", first_grouping),
+    "A run from its users": without("start_from_bands"),
     "A shared profile": no_profile("shared"),
     "A profile for each user": no_profile("own"),
     "Clusters round the paths": no_profile("paths"),

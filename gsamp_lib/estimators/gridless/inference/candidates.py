@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from gsamp_lib.estimators.gridless.calibration.start import are_unlike, guess_port_errors
 from gsamp_lib.estimators.gridless.constants import FULL_ROUNDS, SHORT_PILOTS
 from gsamp_lib.estimators.gridless.inference.dense_starts import best_dense_start
@@ -17,6 +19,7 @@ from gsamp_lib.estimators.gridless.inference.outcome import Outcome
 from gsamp_lib.estimators.gridless.inference.runs import Runs
 from gsamp_lib.estimators.gridless.inference.signs import may_be_alike
 from gsamp_lib.estimators.gridless.model.parts import Model
+from gsamp_lib.estimators.problem import energy
 
 
 def choose(runs: Runs) -> Outcome:
@@ -29,6 +32,16 @@ def choose(runs: Runs) -> Outcome:
         if (outcome := candidate(runs, best)) is not None:
             best = max(best, outcome, key=runs.criterion)
     return best
+
+
+def start_from_bands(runs: Runs, best: Outcome) -> Outcome | None:
+    """Where users are alike, their interference is taken for paths. Let `fit_bands` name them."""
+    if not runs.alike:
+        return None
+    fit = runs.by_bands
+    beliefs, users = runs.nobody(), np.flatnonzero(fit.beliefs.activity > 0.5)
+    beliefs.extrinsic_var[users] = energy(fit.beliefs.mean[users]) / runs.Y.shape[1]
+    return runs.rounds.run(runs.model, runs.linear_at(fit.noise_var), beliefs)
 
 
 def more_noise(runs: Runs, best: Outcome) -> Outcome | None:
@@ -85,6 +98,7 @@ def _with_all_paths(runs: Runs, last: Outcome, model: Model) -> Outcome:
 
 
 CANDIDATES: tuple[Callable[[Runs, Outcome], Outcome | None], ...] = (
+    start_from_bands,
     more_noise,
     port_errors,
     dense_multipath,

@@ -95,8 +95,12 @@ class Runs:
         send(beliefs, users)
         tally = np.zeros((beliefs.gains.shape[1] + 1, 2))
         np.add.at(tally, (beliefs.order[users], (beliefs.level[users] > 1).astype(int)), 1)
-        model = start.model.relearned(beliefs, users)
-        linear = LinearStep(self.Y, self.pilots, self.noise_var)
-        linear.noise_var, linear.background = start.noise_var, 0.0  # the users are known already
+        model, linear = start.model.relearned(beliefs, users), self.linear_at(start.noise_var)
         rounds = replace(self.rounds, tol=self.rounds.tol * (DENSE_TOL if model.dense else 1))
         return rounds.run(model, linear, beliefs, model.prior(beliefs, tally))
+
+    def linear_at(self, noise_var: float) -> LinearStep:
+        """A linear step for a run that already knows its users, and about this much noise."""
+        linear = LinearStep(self.Y, self.pilots, self.noise_var)
+        linear.noise_var, linear.background = noise_var, 0.0
+        return linear
