@@ -5,7 +5,7 @@ import sys
 import numba
 import pytest
 
-from gsamp_lib.estimators.jit import notice, tuned
+from gsamp_lib.estimators.jit import kernel, notice
 
 
 def double(x):
@@ -21,6 +21,6 @@ def test_said_once_and_only_on_a_miss(terminal, progress, lines, tmp_path, monke
     monkeypatch.setenv("GSAMP_PROGRESS", progress)
     for expected in (lines, 0):
         monkeypatch.setattr(notice, "_announced", [])
-        compiled = tuned.kernel(double)
+        compiled = kernel(double)
         assert compiled(1) == compiled(1.0) == 2
         assert capsys.readouterr().err.count("compiling") == expected

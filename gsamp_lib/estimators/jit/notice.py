@@ -3,8 +3,6 @@
 import multiprocessing
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 _announced: list[str] = []  # what this process has said
 
@@ -17,13 +15,3 @@ def announce(message: str) -> None:
     if watched and not in_worker and os.environ.get("GSAMP_PROGRESS") != "0" and not _announced:
         _announced.append(message)
         print(f"gsamp: {message}", file=sys.stderr, flush=True)
-
-
-@contextmanager
-def silenced() -> Iterator[None]:
-    """For a compilation that is too short to mention."""
-    _announced.append("")
-    try:
-        yield
-    finally:
-        _announced.pop()

@@ -8,7 +8,13 @@ from typing import Any
 
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import (
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
 
 
 class _Reference(types.Type):
@@ -36,13 +42,16 @@ def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.record.fields.index(name)))
 
 
-@intrinsic
-def _by_reference(context: Any, record: Any) -> Any:
-    def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
-
-    return _Reference(record)(record), store
+def by_reference(record: Any) -> Any:
+    """Within a kernel, what reads like the record itself. It lasts until that kernel returns."""
+    return record
 
 
-# Within a kernel, gives what reads like the record itself. It lasts until that kernel returns.
-by_reference: Any = _by_reference
+@type_callable(by_reference)
+def _type_of_reference(context: Any) -> Any:
+    return lambda record: _Reference(record)
+
+
+@lower_builtin(by_reference, types.BaseNamedTuple)
+def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return cgutils.alloca_once_value(builder, arguments[0])

@@ -1,8 +1,9 @@
 """Kernels that compile quickly, and a cache that cannot go stale, by private parts of Numba."""
 
 import copy
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
@@ -11,8 +12,11 @@ from numba.core.compiler import Compiler
 
 from gsamp_lib._fingerprint import fingerprint
 from gsamp_lib.estimators.jit.notice import announce
-from gsamp_lib.estimators.jit.plain import OPTIONS, F
-from gsamp_lib.estimators.jit.references import by_reference as by_reference
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Reordering sums lets loops vectorise. NaN and inf keep their meaning, so divergence is seen.
+OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 
 
 def kernel(function: F) -> F:
