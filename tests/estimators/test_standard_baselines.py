@@ -126,3 +126,32 @@ def test_mmv_amp_learns_no_users_from_a_residual_of_low_rank(settings):
         error = np.linalg.pinv(scene.A[:, scene.active]) @ scene.Y - scene.X[scene.active]
         least_squares_db = 20 * np.log10(np.linalg.norm(error) / np.linalg.norm(scene.X))
         assert nmse_db(scene, result) < least_squares_db + 1
+
+
+def test_undamped_mmv_amp_is_the_recursion_with_the_whole_jacobian():
+    """Liu and Yu's recursion written out, with each Jacobian by finite differences."""
+    K, K_a, G, N = 40, 6, 16, 3
+    scene = RAYLEIGH.replace(n_users=K, n_active=K_a, pilot_length=G, n_ports=N, snr_db=0).draw(0)
+    A, powers = scene.A, scene.fading[:, None] / N
+
+    def denoise(rows, tau):
+        kept, energies = powers / (powers + tau), np.sum(abs(rows) ** 2, axis=1, keepdims=True)
+        return expit(logit(K_a / K) + kept * energies / tau + N * np.log(1 - kept)) * kept * rows
+
+    X, residual, expected = np.zeros((K, N)), scene.Y, []
+    for _ in range(4):
+        rows, tau = X + A.conj().T @ residual, np.mean(abs(residual) ** 2)
+        X, step = denoise(rows, tau), 1e-7 * np.sqrt(tau)
+        jacobian = [  # the mean over the two directions of a step is Wirtinger's derivative
+            sum(
+                (denoise(rows + h * unit, tau) - X).sum(axis=0) / (2 * h) for h in (step, 1j * step)
+            )
+            for unit in np.eye(N)
+        ]
+        residual = scene.Y - A @ X + residual @ jacobian / G
+        expected.append(X)
+
+    found, told = [], {"n_active": K_a, "fading": scene.fading, "damping": 0, "tol": 0}
+    watch = {"max_iter": 4, "callback": lambda _, channels: found.append(channels.copy())}
+    gs.estimate(scene.Y, A, scene.array, "mmv-amp", **told, **watch)
+    np.testing.assert_allclose(found, expected, atol=1e-5 * abs(X).max())

@@ -7,6 +7,7 @@ from scipy.special import expit
 from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.directions import effective_rank
 from gsamp_lib.estimators.problem import NOISE_FLOOR, Problem, Solution, energy
+from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.estimators.white_rows import row_posterior, told_powers
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
@@ -23,6 +24,17 @@ def _degrees_of_freedom(residual: Array) -> float:
     length, size = residual.shape
     spread = 1 / effective_rank(residual) if residual.any() else 0.0
     return float(1 / max(spread - 1 / length, 1 / size))
+
+
+def _onsager(seen: Observation, residual: Array, rows: Array, gain: Array, slope: Array) -> Array:
+    """The residual times the sum of the users' Jacobians, ``gain I + slope r^H r``, over G.
+
+    Columns that are heard through different matrices of pilots do not feed back into each other.
+    """
+    n_matrices = 1 if seen.A.ndim == 2 else len(seen.A)
+    Z, R = (np.moveaxis(M.reshape(len(M), -1, n_matrices), 2, 0) for M in (residual, rows))
+    across = np.moveaxis((Z @ R.conj().mT * slope) @ R, 0, 2).reshape(residual.shape)
+    return (gain.sum() * residual + across * seen.mask) / seen.length
 
 
 @one_thread()
@@ -48,8 +60,9 @@ def mmv_amp(
     tol : float
         Stop when the squared change in X is this fraction of its estimated squared error.
     damping : float
-        The share of the last iterate that is kept. 0 is the authors' recursion, which diverges
-        unless there are many more symbols than ports.
+        The share of the last iterate, and of the last Onsager term, that is kept. With 0 and
+        `fading` this is the authors' recursion, whose Onsager term has the denoiser's whole
+        Jacobian across the ports. It can diverge on short pilots, so the damping is ours.
     """
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
     damping = checks.number("damping", damping, 0, 0.99)
@@ -74,7 +87,7 @@ def mmv_amp(
         step = 1 - damping if changes else 1.0
         moved = gain[:, None] * rows - X
         X, errors = X + step * moved, divergence * noise
-        onsager += step * (residual * (divergence.sum() / seen.length) - onsager)
+        onsager += step * (_onsager(seen, residual, rows, gain, slope * rank / size) - onsager)
         left = seen.Y - seen.forward(X)
         residual = left + onsager
 
