@@ -74,6 +74,7 @@ def denoise_alone(
     geometry: Geometry, modes: list[Modes], beliefs: Beliefs, users: Array, prior: Prior
 ) -> Array:
     """`sweep`, on the rows that `users` last saw. It overwrites their messages."""
+    users = np.ascontiguousarray(users)  # a strided array would compile the kernel again
     # With no pilots and no residual, a user sees its own message and nothing else.
     beliefs.extrinsic[users] = beliefs.of(users).cavity_mean
     nothing = np.zeros((users.size, 1), complex), np.zeros(1, complex)
