@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import isqrt, lcm
 from typing import Any
 
 import numpy as np
@@ -144,9 +144,12 @@ class LinearArray:
         A lobe that the end of the range cuts off does not count.
         """
         low, high = checks.interval("angle_range", checks.radians("angle_range", angle_range))
-        span = np.cos(low) - np.cos(high)
-        shifts = np.linspace(0, span, int(32 * span * self.aperture) + 3)
-        pattern = np.abs(sum(np.exp(2j * np.pi * p * shifts) for p in self.positions))
+        span = min(np.cos(low) - np.cos(high), 2 * self.alias_period)  # the pattern then repeats
+        size = int(32 * span * self.aperture) + 3
+        # Each shift is a coarse one plus a fine one, which makes the pattern a matrix product.
+        steps, phases = np.arange(isqrt(size) + 1), 2j * np.pi * self.positions * span / (size - 1)
+        coarse, fine = (np.exp(np.outer(s, phases)) for s in (steps * steps.size, steps))
+        pattern = np.abs(coarse @ fine.T).ravel()[:size]
         inner = pattern[1:-1]
         peaks = inner[(inner > pattern[:-2]) & (inner >= pattern[2:])]
         return float(peaks.max(initial=0) / self.n_ports)

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -56,3 +58,20 @@ def test_bad_positions(positions):
 def test_degrees_are_refused():
     with pytest.raises(ValueError, match="degrees"):
         LinearArray.uniform().steering([30, 60])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_peak_sidelobe_is_that_of_the_pattern_summed_port_by_port(seed):
+    positions = np.random.default_rng(seed).uniform(0, 12, 7)
+    pattern = abs(np.exp(2j * np.pi * np.outer(np.linspace(0, 2, 20001), positions)).mean(axis=1))
+    inner = pattern[1:-1]
+    peak = inner[(inner > pattern[:-2]) & (inner > pattern[2:])].max()
+    assert LinearArray(positions).peak_sidelobe() == pytest.approx(peak, abs=0.005)
+
+
+def test_a_long_even_line_is_looked_at_over_two_of_its_periods_only():
+    tracemalloc.start()
+    assert LinearArray(1100.0 * np.arange(64)).peak_sidelobe() == pytest.approx(1, abs=0.005)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1e6  # all of its four million shifts would take 70 MB
