@@ -126,7 +126,7 @@ def sounding_scene(seed: int, pilots: str) -> gs.Scene:
     return replace(scene, A=A, Y=np.einsum("gkf,knf->gnf", A, scene.X) + noise)
 
 
-def with_dft_window(scene: gs.Scene) -> dict[str, Scores]:
+def dft_window(scene: gs.Scene) -> Scores:
     """Each user's matched filter, cut to the window of taps that turns out best."""
     pilots, truth = scene.A[:, scene.active], scene.X[scene.active]
     energies = np.mean(np.sum(np.abs(pilots) ** 2, axis=0), axis=1)[:, None, None]
@@ -135,22 +135,44 @@ def with_dft_window(scene: gs.Scene) -> dict[str, Scores]:
         (early + TONES) % TONES.size < early + late for early in range(9) for late in range(4, 14)
     )
     error = min(np.linalg.norm(np.fft.fft(taps * window) - truth) ** 2 for window in windows)
-    return bound_two(scene) | {"dft": as_nmse(scene, float(error))}
+    return as_nmse(scene, float(error))
+
+
+def joint_lmmse(scene: gs.Scene) -> Scores:
+    """All the users at once, port by port, for a flat profile over the true window of delays."""
+    pilots, truth = scene.A[:, scene.active], scene.X[scene.active]
+    tones = np.array(scene.options["frequencies_hz"])
+    lags = np.subtract.outer(tones, tones) * scene.options["max_delay_s"]
+    kernel, powers = np.exp(-1j * np.pi * lags) * np.sinc(lags), np.mean(abs(truth) ** 2, (1, 2))
+    across = np.einsum("k,ef,gkf->kegf", powers, kernel, pilots.conj())  # E[x y^H]
+    size = len(pilots) * tones.size
+    covariance = np.einsum("hke,kegf->hegf", pilots, across).reshape(size, size)
+    samples = scene.Y.swapaxes(1, 2).reshape(size, -1)
+    weights = np.linalg.solve(covariance + scene.noise_var * np.eye(size), samples)
+    found = across.reshape(len(truth), -1, size) @ weights
+    return as_nmse(scene, float(np.linalg.norm(found.mT - truth) ** 2))
+
+
+def textbook(scene: gs.Scene) -> dict[str, Scores]:
+    return bound_two(scene) | {"lmmse": joint_lmmse(scene), "dft": dft_window(scene)}
 
 
 def soundings(store: Store) -> Tables:
-    options = {"trials": TRIALS, "score": channel_scores, "bounds": with_dft_window} | UNTOLD
+    options = {"trials": TRIALS, "score": channel_scores, "bounds": textbook} | UNTOLD
     gaps = above(store.sweep(sounding_scene, "gridless", {"pilots": SOUNDINGS}, **options))
     yield Table(
         "Can each user have pilots of its own on the subcarriers?",
-        f"There are 4 ports and {TONES.size} subcarriers, at 20 dB, and `gridless` is told only "
-        "the window of delays. The DFT window is told the users, and given its best taps. "
+        "The pilots are SRS-like: they are built as 5G's sounding reference signals are, but not "
+        f"to the standard's sizes. There are 4 ports and {TONES.size} subcarriers, at 20 dB, and "
+        "`gridless` is told only the window of delays. The joint LMMSE estimates all users "
+        "together, and is told that window, the users, their powers and the noise. The DFT window "
+        "takes one user at a time, is told the users, and is given its best taps. "
         f"Each cell is in dB above Bound II ({TRIALS} trials). The limit is 1.",
-        ["Pilots", "Users active", "Symbols", "`gridless`", "DFT window"],
+        ["Pilots", "Users active", "Symbols", "`gridless`", "Joint LMMSE", "DFT window"],
         [
-            (name, f"{active} of {users}", length, against(ours, 1), window)
-            for (name, (users, active, length)), (ours, window) in zip(
-                SOUNDINGS.items(), gaps.sel(curve=["gridless", "dft"]).values, strict=True
+            (name, f"{active} of {users}", length, against(ours, 1), *others)
+            for (name, (users, active, length)), (ours, *others) in zip(
+                SOUNDINGS.items(), gaps.sel(curve=["gridless", "lmmse", "dft"]).values, strict=True
             )
         ],
     )

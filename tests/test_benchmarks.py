@@ -1,12 +1,16 @@
 """The tables in book/measured are what the code gives, and a table that is not is caught."""
 
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
-from benchmarks import pages
+import gsamp_lib as gs
+from benchmarks import pages, switching
 from benchmarks.report import Table, mean
+from gsamp_lib.estimators import window_lmmse
 from gsamp_lib.experiments.figures import stored
 from gsamp_lib.experiments.figures.stored import StaleResultsError
 
@@ -83,3 +87,12 @@ def test_the_numbers_of_a_table_that_has_gone_are_not_kept(toy, tmp_path):
 def test_each_table_says_whether_it_is_rechecked(toy):
     errors, times = toy.page.read_text("utf-8").split("### Times")
     assert "*Rechecked.*" in errors and "*Not rechecked. Measured on" in times
+
+
+def test_the_joint_lmmse_of_one_user_with_flat_pilots_is_the_textbook_one():
+    band = {"frequencies_hz": 60e3 * np.arange(24), "max_delay_s": 2e-6}
+    scene = gs.Scenario(n_users=1, n_active=1, pilot_length=2, n_ports=3, **band).draw(0)
+    rows, power = np.tensordot(scene.A.conj().T, scene.Y, 1), np.mean(abs(scene.X) ** 2)
+    plain = window_lmmse(rows, band["frequencies_hz"], (0, 2e-6), scene.noise_var, power)
+    found = switching.joint_lmmse(replace(scene, A=scene.A[..., None].repeat(24, axis=2)))
+    assert found["nmse"][0] == pytest.approx(np.linalg.norm(plain - scene.X) ** 2)
