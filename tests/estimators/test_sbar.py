@@ -9,6 +9,7 @@ from scipy.special import j0
 import gsamp_lib as gs
 from benchmarks.switching import clustered_scene
 from gsamp_lib.estimators import sbar, sbar_schedule
+from gsamp_lib.experiments.scores.switching import sector_kernel
 from gsamp_lib.model.channels import complex_normal
 
 ARRAY = gs.LinearArray.uniform(40, 4)
@@ -40,9 +41,24 @@ def test_the_regression_is_the_posterior_mean_and_orthogonal_users_do_not_mix():
     np.testing.assert_allclose([*alone, *together], expected[[0, 0, 1]], atol=1e-10)
 
 
+def test_told_the_kernel_of_one_wave_it_finds_that_wave_from_one_port():
+    wave = np.exp(-2j * np.pi * 0.3 * ARRAY.positions)
+    heard = np.ma.masked_array(2j * wave, np.arange(40) % 9 != 4)
+    found = sbar(heard, None, ARRAY, 1e-6, 1, np.outer(wave, wave.conj()))
+    np.testing.assert_allclose(found[0], 2j * wave, atol=1e-3)
+
+
+def test_the_sectors_kernel_is_the_correlation_of_the_scenarios_channels():
+    sizes = {"n_users": 4000, "n_active": 4000, "pilot_length": 1, "path_loss_exponent": 0}
+    scene = gs.Scenario(**sizes, n_ports=8, aperture=2, angle_range_deg=(20, 70)).draw(0)
+    measured = scene.X.T @ scene.X.conj() / np.mean(abs(scene.X) ** 2) / 4000
+    np.testing.assert_allclose(sector_kernel(scene.array, (20, 70)), measured, atol=0.04)
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
+        (lambda: sbar(np.ones(40), None, ARRAY, kernel=np.eye(4)), "kernel"),
         (lambda: sbar_schedule(ARRAY, 11, 4), "n_slots"),
         (lambda: sbar(np.ones(40), None, ARRAY, powers=[1, 2]), "powers"),
         (lambda: sbar(np.ma.masked_all(40), None, ARRAY), "observed samples"),

@@ -49,6 +49,7 @@ def sbar(
     array: AnyArray,
     noise_var: float | None = None,
     powers: ArrayLike | None = None,
+    kernel: ArrayLike | None = None,
 ) -> Array:
     """S-BAR's regression: the posterior mean of the channels at every port, shape (K, N_o).
 
@@ -64,6 +65,9 @@ def sbar(
     powers : float or (K,) array_like, optional
         The mean power of each user's channel at one port. By default they are equal, and as great
         as Y shows.
+    kernel : (N_o, N_o) array_like, optional
+        The correlation E[x x^H] between the ports, with ones on its diagonal. By default it is the
+        Bessel kernel, of waves that come from all round.
     """
     samples, mask, pilots = checked_samples(Y, A, Sampling.checked(array))
     symbols, ports, _ = (np.ones(samples.shape) if mask is None else ~mask).nonzero()
@@ -75,8 +79,11 @@ def sbar(
             f"powers: expected one positive value or {pilots.shape[1]}, got {shares.size} from "
             f"{shares.min():g} to {shares.max():g}"
         )
-    kernel = jakes_kernel(array.positions[ports], array.positions)
-    covariance = (heard * shares) @ heard.conj().T * kernel[:, ports]
+    if kernel is None:
+        across = jakes_kernel(array.positions[ports], array.positions)
+    else:
+        across = _checked_kernel(kernel, array.n_ports).T[ports]
+    covariance = (heard * shares) @ heard.conj().T * across[:, ports].T
     signal = covariance.diagonal().real.mean()
     if noise_var is None:
         values, modes = np.linalg.eigh(covariance / signal)
@@ -86,4 +93,14 @@ def sbar(
         shown = max(np.mean(np.abs(y) ** 2) - noise_var, noise_var / NOISE_RATIOS[-1], 1e-300)
         ratio = max(noise_var / (shown if powers is None else signal), NOISE_RATIOS[0])
     weights = solve(covariance + ratio * signal * np.eye(y.size), y, assume_a="pos")
-    return (shares * heard.conj() * weights[:, None]).T @ kernel
+    return (shares * heard.conj() * weights[:, None]).T @ across
+
+
+def _checked_kernel(kernel: ArrayLike, n_ports: int) -> Array:
+    matrix = checks.finite_array("kernel", kernel, 2)
+    if matrix.shape != (n_ports, n_ports) or not np.allclose(matrix, matrix.conj().T):
+        raise ValueError(
+            f"kernel: expected a Hermitian matrix of shape {(n_ports, n_ports)}, got another, of "
+            f"shape {matrix.shape}"
+        )
+    return matrix

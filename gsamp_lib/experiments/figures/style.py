@@ -63,6 +63,7 @@ _CURVES: dict[str, tuple[str, str, str, Any]] = {
     "state-evolution": ("State evolution", "black", "", "--"),
     "counting": ("As many samples as unknowns", "black", "", ":"),
     "s-bar": ("S-BAR, told the users", "#E69F00", "X", "--"),
+    "s-bar-sector": ("S-BAR, told the sector too", "#8C613C", "P", "-."),
     "best-port": ("The best port", "0.45", "", "-"),
     "fixed-port": ("One fixed port", "black", "", ":"),
 }
