@@ -110,9 +110,9 @@ def fewest_symbols(store: Store) -> Tables:
         "How many more symbols does a finite system need?",
         f"These are the fewest symbols that reach {db(TARGET):.0f} dB. For `gridless` they are "
         f"found by bisection in each scene, and averaged ({THRESHOLD_TRIALS} trials).",
-        ["Scene", "Predicted", "Measured", "Short by (%)"],
+        ["Scene", "Predicted", "Measured", "More than predicted (%)"],
         [
-            (name, guess, real, 100 * (1 - guess / real))
+            (name, guess, real, 100 * (real / guess - 1))
             for name, guess, real in zip(SIZES, predicted, needed.values[:, 0], strict=True)
         ],
         digits=0,
