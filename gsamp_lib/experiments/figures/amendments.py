@@ -128,7 +128,7 @@ def refit_under_best_reading(**run: Any) -> xr.Dataset:
 def relative_times(scenario: Scenario, methods: Mapping[str, Any], scenes: int) -> Array:
     """Each method's time over the first one's: the median over scenes, timed in turn."""
     resolved, seconds = resolve_methods(methods).values(), np.zeros((scenes, len(methods)))
-    for seed in range(scenes):
+    for seed in (0, *range(scenes)):  # the first scene twice, since a first call loads code
         scene = scenario.draw(seed)
         told = {"noise_var": scene.noise_var, "n_active": scene.active.size}
         for column, method in enumerate(resolved):
