@@ -4,7 +4,7 @@ READY := .venv/.ready
 WHEELS := --only-binary numpy,scipy,numba,llvmlite,h5py,pandas,matplotlib
 PYTEST := $(BIN)/pytest -n 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env
 
-.PHONY: book test figures lab lint pages notebooks benchmarks results recompute setup clean
+.PHONY: book test figures lab lint pages notebooks benchmarks compare results recompute setup clean
 
 book: $(READY)
 	$(BIN)/python tools/build_book.py $(if $(TRIALS),--trials $(TRIALS))
@@ -41,13 +41,17 @@ notebooks: $(READY)
 benchmarks: $(READY)
 	$(BIN)/python -m benchmarks $(BENCHMARKS)
 
+# Compares gridless with that of the last commit, or of REVISION=..., on the same scenes.
+compare: $(READY)
+	$(BIN)/python -m benchmarks.compare $(REVISION)
+
 # Brings everything that is stored up to date, and computes only what has moved.
 results: $(READY)
 	$(MAKE) figures
 	$(MAKE) benchmarks
 	$(MAKE) notebooks
 
-# Computes everything that is stored afresh. METHODS="gridless" limits it to those methods' trials.
+# Computes everything that is stored afresh. METHODS="gridless" spares the other methods' trials.
 recompute: $(READY)
 	$(BIN)/python tools/forget_results.py $(METHODS)
 	$(MAKE) results

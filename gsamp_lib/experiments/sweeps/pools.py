@@ -14,7 +14,10 @@ from gsamp_lib.experiments.sweeps.worker import Job, exit_with
 
 _QUEUED = 2  # trials handed out per worker, so that none waits for its next
 _WARN_AFTER_S, _WORKER_WAIT_S = 2.0, 30.0  # with no worker on a Dask scheduler
-_THREADS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
+ONE_THREAD = {  # the environment of a worker
+    f"{library}_NUM_THREADS": "1"
+    for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
+} | {"VECLIB_MAXIMUM_THREADS": "1"}
 
 
 class Pool(Protocol):
@@ -37,9 +40,8 @@ class LocalPool:
         self.executor = self._start()
 
     def _start(self) -> ProcessPoolExecutor:
-        env = {f"{library}_NUM_THREADS": "1" for library in _THREADS}
         return ProcessPoolExecutor(
-            self.workers, initializer=exit_with, initargs=(os.getpid(),), env=env
+            self.workers, initializer=exit_with, initargs=(os.getpid(),), env=ONE_THREAD
         )
 
     def size(self) -> int:
