@@ -1,6 +1,7 @@
 """What each mechanism of `gridless` is worth: the loss when it alone is switched off."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 from itertools import chain
@@ -202,6 +203,34 @@ FOR_DETECTION = {
         "Find a crowd of diffuse users with the covariance detector", *without("diffuse_crowd")
     ),
 }
+# The kinds of scene on which a mechanism acts, as a pattern for their names. The mechanisms that
+# are not listed act nearly everywhere, and are switched off on every kind.
+_RICH, _CLOSE = "Clusters|Ten paths", "wavelengths apart|Jakes"
+ACTS_ON = {
+    "wave inflation": f"{_RICH}|subcarriers|8 random symbols",
+    "stall": f"{_RICH}|Correlated pilots|Jakes share 1,|Port errors",
+    "restarts": "[Rr]andom ports|scattered",
+    "more paths": f"{_RICH}|subcarriers",
+    "fallback": "One snapshot of 45",
+    "more noise": "^One |orthogonal|same angles|110 active",
+    "port errors": f"{_RICH}|Port errors",
+    "large errors": f"{_RICH}|Port errors",
+    "ideal ports": _RICH,
+    "bands": "Alike",
+    "joined bands": "Alike|Powers",
+    "start from bands": f"{_RICH}|{_CLOSE}|Powers|within 10|128 subcarriers",
+    "shared profile": _CLOSE,
+    "own profile": f"{_RICH}|One user",
+    "clusters": "A city",
+    "several clusters": "two clusters",
+    "strong paths": f"{_RICH}|{_CLOSE}",
+    "timing": f"{_RICH}|One user",
+    "finer tolerance": f"{_RICH}|{_CLOSE}|A city|One user",
+    "long band": "4 × 600",
+    "weights": "Round-robin|always heard|Rayleigh",
+    "repeats": "repeated|S-BAR",
+    "unreached modes": "S-BAR",
+}
 BY_NAME = (
     FOR_DETECTION
     | FOR_SWITCHING
@@ -209,20 +238,25 @@ BY_NAME = (
 )
 
 
+def acts_on(mechanism: str, kinds: Iterable[str]) -> list[str]:
+    """Those of the `kinds` of scene on which a mechanism is switched off."""
+    return [kind for kind in kinds if re.search(ACTS_ON.get(mechanism, ""), kind)]
+
+
 @one_thread()
 @held_back()
-def measure(mechanism: str, kinds: Callable[[], Families]) -> list[tuple[float, int]]:
+def measure(mechanism: str, kinds: Callable[[], Families]) -> dict[str, tuple[float, int]]:
     """Each family's squared error and wrong users. Kernels keep constants: use a new process."""
     if switch := BY_NAME.get(mechanism):
         setattr(switch.owner(), switch.name, switch.value)
-    totals = []
-    for draw, count in kinds().values():
-        error, wrong = 0.0, 0
+    every, totals = kinds(), {}
+    for kind in acts_on(mechanism, every):
+        (draw, count), error, wrong = every[kind], 0.0, 0
         for case in map(draw, range(count)):
             result = gs.estimate(case.Y, case.A, case.array, **case.options)
             error += float(case.squared_error(result.channels)["squared_error"])
             wrong += np.setxor1d(case.active, result.active).size
-        totals.append((float(f"{error:.6g}"), wrong))
+        totals[kind] = float(f"{error:.6g}"), wrong
     return totals
 
 
@@ -233,25 +267,28 @@ def ablate(
         switch.owner()
     counts = {family: count for family, (_, count) in kinds().items()}
     jobs = {name: partial(measure, name, kinds) for name in (WHOLE, *chain(*groups.values()))}
-    measured = store.measure(jobs, counts, processes=joblib.cpu_count())
-    errors, wrong = np.transpose(measured[WHOLE])
+    settings = counts, {name: ACTS_ON[name] for name in jobs if name in ACTS_ON}
+    measured = store.measure(jobs, settings, processes=joblib.cpu_count())
 
     def row(name: str) -> tuple[Any, ...]:
-        errors_without, wrong_without = np.transpose(measured[name])
+        tried = list(measured[name])
+        errors, wrong = np.transpose([measured[WHOLE][kind] for kind in tried])
+        errors_without, wrong_without = np.transpose(list(measured[name].values()))
         losses = db(errors_without / errors)
-        worst = list(counts)[losses.argmax()] if losses.max() > NOTICEABLE_DB / 10 else ""
+        worst = tried[losses.argmax()] if losses.max() > NOTICEABLE_DB / 10 else ""
         changed = np.sum(losses > NOTICEABLE_DB), np.sum(losses < -NOTICEABLE_DB)
         more_wrong = f"{wrong_without.sum() - wrong.sum():+z.0f}"
-        return BY_NAME[name].does, losses.max(), worst, *changed, more_wrong
+        return BY_NAME[name].does, losses.max(), worst, len(tried), *changed, more_wrong
 
     text = (
-        f"Each row switches one mechanism off, on {sum(counts.values()):,} scenes of {len(counts)} "
-        "kinds. It gives the largest loss on any kind, and names that "
-        "kind. *Worse* and *better* count the kinds whose error moves by more than "
-        f"{NOTICEABLE_DB:g} dB. The last column is the change in the users that are missed or "
-        f"falsely declared, from {wrong.sum():.0f} with every mechanism on."
+        f"There are {sum(counts.values()):,} scenes of {len(counts)} kinds. Each row switches one "
+        "mechanism off, on the kinds where it acts, which *tried* counts. It gives the largest "
+        "loss on any of them, and names that kind. *Worse* and *better* count the kinds whose "
+        f"error moves by more than {NOTICEABLE_DB:g} dB. The last column is the change in the "
+        "users that are missed or falsely declared, from "
+        f"{sum(wrong for _, wrong in measured[WHOLE].values())} with every mechanism on."
     )
-    header = ["Mechanism", "Largest loss (dB)", "On", "Worse", "Better", "Wrong users"]
+    header = ["Mechanism", "Largest loss (dB)", "On", "Tried", "Worse", "Better", "Wrong users"]
     for title, group in groups.items():
         yield Table(title, text, header, [row(name) for name in group])
         text = "The scenes and the columns are the same."
