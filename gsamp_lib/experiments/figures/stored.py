@@ -24,6 +24,7 @@ import numpy as np
 import xarray as xr
 
 from gsamp_lib._files import PathLike, shipped
+from gsamp_lib._fingerprint import source_digest
 from gsamp_lib.experiments.sweeps.agreement import differing, part_names
 from gsamp_lib.experiments.sweeps.checkpoint import CheckpointWarning
 from gsamp_lib.experiments.sweeps.dataset import disassemble, failures, plain
@@ -113,9 +114,13 @@ def stored_trials(
 
 
 def _recheck(name: str, plan: Plan, known: Trials, columns: Collection[str]) -> list[Part]:
-    """The parts that differ in a seeded sample: one of the known trials of every row."""
-    rng, stale = np.random.default_rng(zlib.crc32(name.encode())), set()
-    chosen = _one_in_each_row(plan, columns)
+    """The parts that differ in a sample: one of the known trials of every row.
+
+    The library's source seeds the sample. So a build can be repeated, and yet every edit looks at
+    other trials, which in time finds a change that moves only a few.
+    """
+    rng, stale = np.random.default_rng([zlib.crc32(name.encode()), int(source_digest(), 16)]), set()
+    chosen = _one_in_each_row(plan, columns, int(rng.integers(len(plan.points))))
     for place, point in enumerate(plan.points):
         parts = {part for part in point.parts if part not in stale and (place, part) in chosen}
         for seed in rng.permutation(plan.seeds).tolist():
@@ -126,14 +131,14 @@ def _recheck(name: str, plan: Plan, known: Trials, columns: Collection[str]) -> 
     return [part for part in plan.parts if part in stale]
 
 
-def _one_in_each_row(plan: Plan, columns: Collection[str]) -> set[tuple[int, Part]]:
+def _one_in_each_row(plan: Plan, columns: Collection[str], start: int) -> set[tuple[int, Part]]:
     """A point for each part of each row. The columns take turns, so that they are evenly used."""
     along = [list(plan.axes).index(checks.choice("columns", name, plan.axes)) for name in columns]
     places = np.arange(len(plan.points)).reshape([len(axis) for axis in plan.axes.values()])
     width = math.prod(places.shape[axis] for axis in along)
     rows = np.moveaxis(places, along, range(-len(along), 0)).reshape(-1, width).tolist()
     chosen = set()
-    for first, part in enumerate(plan.parts):
+    for first, part in enumerate(plan.parts, start):
         for turn, row in enumerate(rows, first):
             if present := [place for place in row if part in plan.points[place].parts]:
                 chosen.add((present[turn % len(present)], part))

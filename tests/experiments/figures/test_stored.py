@@ -6,7 +6,7 @@ import xarray as xr
 from gsamp_lib.estimators import dispatch
 from gsamp_lib.estimators.baselines import somp_ls
 from gsamp_lib.estimators.notes import diagnosis
-from gsamp_lib.experiments import load_results, summary_table, sweep
+from gsamp_lib.experiments import load_results, save_results, summary_table, sweep
 from gsamp_lib.experiments.figures import stored
 from gsamp_lib.experiments.figures.page import provenance
 from gsamp_lib.experiments.figures.runner import FIGURES, figure_name
@@ -174,3 +174,23 @@ def test_forgetting_a_method_recomputes_it_alone_and_forgetting_all_recomputes_a
         forget(["somp"])
     forget([])
     assert run("refresh")[1] == (12, 12)
+
+
+def test_each_edit_of_the_source_rechecks_other_trials_until_a_rare_change_is_found(
+    run, monkeypatch
+):
+    results = load_results(path := stored.stored_path("f"))
+    results["nmse"].loc[{"snr_db": 10, "estimator": "somp-ls", "trial": 4}] *= 1.01
+    save_results(results, path, overwrite=True)
+
+    def found(edit):
+        monkeypatch.setattr(stored, "source_digest", lambda: f"{edit:x}")
+        try:
+            run("require")
+        except StaleResultsError:
+            return True
+        return False
+
+    outcomes = [found(edit) for edit in range(24)]
+    assert 0 < sum(outcomes) < 12
+    assert [found(edit) for edit in range(8)] == outcomes[:8]
