@@ -1,15 +1,18 @@
 """Measuring time and memory."""
 
-import resource
-import sys
 import time
 import tracemalloc
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
 
 import numpy as np
+import psutil
 
 from benchmarks.store import Job
 from gsamp_lib._threads import one_thread
+
+_SAMPLING_S = 1e-3  # far less than it takes to fill an array that would matter
 
 
 @one_thread()
@@ -34,7 +37,11 @@ def peak_bytes(job: Job) -> int:
     return peak
 
 
-def peak_gigabytes() -> float:
-    """Of this whole process, so far."""
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+def peak_gigabytes(job: Job) -> tuple[float, Any]:
+    """The most memory that this whole process is seen to hold during a job, and its outcome."""
+    process, peak = psutil.Process(), 0
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(job)
+        while wait([running], _SAMPLING_S).not_done:
+            peak = max(peak, process.memory_info().rss)
+    return peak / 1e9, running.result()

@@ -161,8 +161,9 @@ def times(store: Store) -> Tables:
 
 def large_scene() -> tuple[float, float]:
     scene = line(64, **band(64, 0.48e6)).draw()
-    error = np.linalg.norm(solve(scene).channels - scene.X) ** 2
-    return peak_gigabytes(), db(error / scene_bounds(scene).joint)
+    gigabytes, result = peak_gigabytes(partial(solve, scene))
+    error = np.linalg.norm(result.channels - scene.X) ** 2
+    return gigabytes, db(error / scene_bounds(scene).joint)
 
 
 def memory(store: Store) -> Tables:

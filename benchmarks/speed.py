@@ -180,8 +180,9 @@ def subcarriers(store: Store) -> Tables:
 
 def large_scene(method: str) -> tuple[float, float]:
     scene = gs.Scenario(n_users=10_000, pilot_length=400, n_ports=64, n_active=200).draw()
-    error = np.linalg.norm(solver(scene, method)().channels - scene.X) / np.linalg.norm(scene.X)
-    return peak_gigabytes(), 20 * np.log10(error)
+    gigabytes, result = peak_gigabytes(solver(scene, method))
+    error = np.linalg.norm(result.channels - scene.X) / np.linalg.norm(scene.X)
+    return gigabytes, 20 * np.log10(error)
 
 
 def memory(store: Store) -> Tables:
