@@ -15,6 +15,8 @@ from typing import Any
 
 import joblib
 import xarray as xr
+from llvmlite.binding import get_host_cpu_name
+from packaging.version import Version
 
 import gsamp_lib as gs
 from gsamp_lib._files import atomic_write
@@ -26,6 +28,7 @@ from gsamp_lib.experiments.sweeps.plan import Plan, make_plan
 from gsamp_lib.experiments.sweeps.storage import load_results
 
 FORMAT_VERSION = 1  # of the JSON files
+LAST_RELEASE = "0.2.0"  # no stored timing may be older
 BY_SNR: dict[str, Any] = {"columns": ["snr_db"]}
 UNTOLD: dict[str, Any] = {"known_noise": False, "known_n_active": False}
 
@@ -67,28 +70,35 @@ class Store:
     def measure(
         self, rows: Mapping[str, Job], settings: Any = None, processes: int = 0
     ) -> dict[str, Any]:
-        """Each row's stored value. It is measured only if it is missing, or `settings` differ.
+        """Each row's stored value. It is measured only if it is missing or outdated.
 
-        With `processes`, that many rows run at a time, each in a new process.
+        All rows are outdated if `settings` differ, if they are older than the last release, or if
+        one is missing and another version measured the rest. So a table is of one version. With
+        `processes`, that many rows run at a time, each in a new process.
         """
         path = stored.stored_path(self.name).with_suffix(".json")
         self.files.append(path)
-        kept = json.loads(path.read_text("utf-8")) if path.exists() else {}
-        if kept.get("settings", ...) != plain(settings):
+        kept = json.loads(path.read_text("utf-8")) if path.exists() else {"rows": {}}
+        version, refreshing = kept.get("version", "0"), stored.stored_mode() == "refresh"
+        if too_old := bool(kept["rows"]) and Version(version) < Version(LAST_RELEASE):
+            self._require_refresh(f"it measured a version before {LAST_RELEASE}")
+        mixed = refreshing and version != gs.__version__ and rows.keys() - kept["rows"].keys()
+        if too_old or mixed or kept.get("settings", ...) != plain(settings):
             kept = {"format_version": FORMAT_VERSION, "settings": plain(settings), "rows": {}}
+            kept |= {"version": gs.__version__, "machine": _machine()}
         missing = {name: job for name, job in rows.items() if name not in kept["rows"]}
-        if wrong := sorted(kept["rows"].keys() ^ rows.keys()):
-            if stored.stored_mode() != "refresh":
-                raise stored.StaleResultsError(
-                    f"{self.name}: the stored rows are not those of the code ({', '.join(wrong)}). "
-                    "If the change is meant, run `make results`."
-                )
+        if wrong := ", ".join(sorted(kept["rows"].keys() ^ rows.keys())):
+            self._require_refresh(f"the stored rows are not those of the code ({wrong})")
             _write(path, kept, rows)
         for name, value in _run(missing, processes):
-            kept["rows"][name], kept["machine"] = plain(value), _machine()
+            kept["rows"][name] = plain(value)
             _write(path, kept, rows)  # so that an interrupt loses one row at most
         self.machine = kept["machine"]
         return {name: kept["rows"][name] for name in rows}
+
+    def _require_refresh(self, fault: str) -> None:
+        if stored.stored_mode() != "refresh":
+            raise stored.StaleResultsError(f"{self.name}: {fault}. Run `make results`.")
 
 
 @dataclass(frozen=True)
@@ -119,8 +129,7 @@ def _run(jobs: Mapping[str, Job], processes: int) -> Iterator[tuple[str, Any]]:
     if not (processes and jobs):
         yield from ((name, held_back()(job)()) for name, job in jobs.items())
         return
-    # A spawned process would start with this one's peak of memory as its own.
-    with ProcessPoolExecutor(processes, get_context("forkserver"), max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(processes, get_context("spawn"), max_tasks_per_child=1) as pool:
         running = {name: pool.submit(job) for name, job in jobs.items()}
         yield from ((name, future.result()) for name, future in running.items())
 
@@ -139,11 +148,6 @@ def _write(path: Path, kept: dict[str, Any], rows: Mapping[str, Job]) -> None:
 
 
 def _machine() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
     packages = ", ".join(f"{package} {version}" for package, version in versions().items())
-    processor = next(names, platform.machine())
-    return (
-        f"{joblib.cpu_count()} cores of {processor}, Python {platform.python_version()}, {packages}"
-    )
+    cores = f"{joblib.cpu_count()} cores of {platform.machine()} ({get_host_cpu_name()})"
+    return f"{cores}, Python {platform.python_version()}, {packages}"

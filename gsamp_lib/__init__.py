@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gsamp_lib.model import Calibration, LinearArray, PathSet, PlanarArray, Scenario, Scene
     from gsamp_lib.theory import large_system_bounds, state_evolution
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "METHODS",

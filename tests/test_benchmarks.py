@@ -1,14 +1,17 @@
 """The tables in book/measured are what the code gives, and a table that is not is caught."""
 
+import re
 import sys
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from packaging.version import Version
 
 import gsamp_lib as gs
-from benchmarks import pages, switching
+from benchmarks import ablation, clock, pages, scenes, store, switching
 from benchmarks.report import Table, mean
 from gsamp_lib.estimators import window_lmmse
 from gsamp_lib.experiments.figures import stored
@@ -96,3 +99,37 @@ def test_the_joint_lmmse_of_one_user_with_flat_pilots_is_the_textbook_one():
     plain = window_lmmse(rows, band["frequencies_hz"], (0, 2e-6), scene.noise_var, power)
     found = switching.joint_lmmse(replace(scene, A=scene.A[..., None].repeat(24, axis=2)))
     assert found["nmse"][0] == pytest.approx(np.linalg.norm(plain - scene.X) ** 2)
+
+
+def test_a_timing_is_of_one_version_and_none_is_older_than_the_last_release(toy, monkeypatch):
+    monkeypatch.setattr(gs, "__version__", "98.0")
+    toy.refresh()
+    assert toy.measured == ["a"]
+    toy.rows = ["a", "b"]
+    toy.refresh()
+    assert toy.measured == ["a", "a", "b"] and "gsamp-lib 98.0" in toy.page.read_text("utf-8")
+
+    monkeypatch.setattr(gs, "__version__", "100.0")
+    monkeypatch.setattr(store, "LAST_RELEASE", "99.0")
+    with pytest.raises(StaleResultsError, match=r"a version before 99\.0"):
+        pages.check("toy")
+    toy.refresh()
+    assert toy.measured[3:] == ["a", "b"] and "gsamp-lib 100.0" in toy.page.read_text("utf-8")
+
+
+def test_the_last_release_is_the_newest_that_is_recorded(root):
+    recorded = [Version(path.stem) for path in root.glob("tests/released/*.yml")]
+    assert max(recorded) == Version(store.LAST_RELEASE)
+
+
+def test_the_peak_of_memory_sees_an_array_that_has_gone_again():
+    idle, _ = clock.peak_gigabytes(lambda: time.sleep(0.02))
+    busy, total = clock.peak_gigabytes(lambda: np.cumsum(np.ones(25_000_000))[-1])
+    assert total == 25e6 and 0.19 < busy - idle < 0.45
+
+
+def test_every_word_that_picks_a_mechanisms_scenes_picks_some():
+    kinds = [*scenes.families(), *scenes.switched_families()]
+    assert ablation.ACTS_ON.keys() <= ablation.BY_NAME.keys()
+    for word in "|".join(ablation.ACTS_ON.values()).split("|"):
+        assert any(re.search(word, kind) for kind in kinds), word

@@ -26,12 +26,16 @@ def forget_methods(path: Path, names: Collection[str]) -> None:
 
 
 def forget(methods: Collection[str]) -> None:
-    """The trials of `methods`, under any options. With none, all trials, timings and ablations."""
+    """The trials of `methods` under any options, or all trials; and whatever is not rechecked.
+
+    That is every timing, and the ablation unless `gridless` is spared.
+    """
     names = [checks.choice("method", name, gs.METHODS) for name in methods]
     for path in sorted(stored.FOLDER.rglob("*")):
+        spared = names and "gridless" not in names and path.parent.name == "ablation"
         if names and path.suffix == ".nc":
             forget_methods(path, names)
-        elif not names and path.suffix in (".nc", ".json"):
+        elif path.suffix in (".nc", ".json") and not spared:
             path.unlink()
 
 
