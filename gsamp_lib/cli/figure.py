@@ -73,7 +73,7 @@ def _run_figures(args: argparse.Namespace) -> None:
 
 
 def _replot(args: argparse.Namespace) -> None:
-    from gsamp_lib.experiments.figures.plots import replot
+    from gsamp_lib.experiments.plots import replot
 
     replot(args.file, args.output)
     print(f"wrote {Path(args.output or args.file.parent) / args.file.stem}.{{pdf,png,csv}}")

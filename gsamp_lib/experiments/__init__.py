@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gsamp_lib._aliases import add_aliases
 from gsamp_lib._lazy import load_name
 
 if TYPE_CHECKING:
@@ -41,17 +40,6 @@ _HOMES = {
     "sweeps.storage": ("load_results", "save_results"),
     "scores.summary": ("mean_db", "summarize", "summary_table"),
 }
-
-add_aliases(
-    __name__,
-    {
-        "sweeps": "backends checkpoint dataset driver methods storage trial",
-        "scores": "metrics summary",
-        "figures": "complexity display plots runner style",
-    },
-    port_scores="scores.ports",
-    fingerprint="sweeps.library",
-)
 
 
 def __getattr__(name: str) -> Any:

@@ -10,7 +10,7 @@ import pytest
 
 import gsamp_lib as gs
 from gsamp_lib.experiments import load_results
-from gsamp_lib.experiments.figures.plots import replot
+from gsamp_lib.experiments.plots import replot
 from gsamp_lib.experiments.sweeps.checkpoint import Checkpoint
 from gsamp_lib.io import load_result
 

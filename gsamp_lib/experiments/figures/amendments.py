@@ -20,8 +20,8 @@ from gsamp_lib.estimators.paper.gs_em_amp import GeometricStep, gs_em_amp
 from gsamp_lib.estimators.paper.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, energy
 from gsamp_lib.experiments.figures import style
-from gsamp_lib.experiments.figures.plots import MEASURED
 from gsamp_lib.experiments.figures.stored import figure_sweep
+from gsamp_lib.experiments.plots import MEASURED
 from gsamp_lib.experiments.scores import channel_scores
 from gsamp_lib.experiments.scores.summary import db, summarize, summarize_ratio
 from gsamp_lib.experiments.sweeps.methods import resolve_methods

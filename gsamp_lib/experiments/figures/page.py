@@ -9,7 +9,7 @@ import xarray as xr
 from gsamp_lib._files import PathLike
 from gsamp_lib.experiments.figures import style
 from gsamp_lib.experiments.figures.display import markdown_table, say, show
-from gsamp_lib.experiments.figures.plots import plot_views, write_figure
+from gsamp_lib.experiments.plots import plot_views, write_figure
 from gsamp_lib.experiments.scores.summary import db, metric_names, summarize
 
 

@@ -4,9 +4,9 @@ import pytest
 
 import gsamp_lib as gs
 from gsamp_lib.experiments import sweep
-from gsamp_lib.experiments.figures.display import describe
-from gsamp_lib.experiments.figures.plots import plot_sweep, replot, write_figure
+from gsamp_lib.experiments.display import describe
 from gsamp_lib.experiments.figures.surface import surface_map
+from gsamp_lib.experiments.plots import plot_sweep, replot, write_figure
 
 
 @pytest.fixture

@@ -1,5 +1,5 @@
 from gsamp_lib.experiments import sweep
-from gsamp_lib.experiments.figures.plots import replot, write_figure
+from gsamp_lib.experiments.plots import replot, write_figure
 
 
 def test_each_metrics_panel_has_its_own_title_and_keeps_it_when_redrawn(small, tmp_path):
