@@ -11,10 +11,11 @@ import yaml
 
 import gsamp_lib as gs
 from gsamp_lib.estimators.dispatch import check_options
+from gsamp_lib.experiments.sweeps.dataset import failures
 
 FOLDER = Path(__file__).parent / "released"
-RELEASES = {path.stem: yaml.safe_load(path.read_text()) for path in sorted(FOLDER.glob("*.yml"))}
-FIRST = RELEASES["0.1.0"]
+RELEASES = {path.stem: yaml.safe_load(path.read_bytes()) for path in sorted(FOLDER.glob("*.yml"))}
+FIRST = RELEASES["0.2.0"]
 record = runpy.run_path(str(FOLDER / "record.py"))
 ROUNDING = 1e-8  # far above what another CPU changes, far below what another draw does
 
@@ -104,6 +105,22 @@ def test_figure_parameters(release, root):
     now = record["figure_parameters"](root)
     for figure, names in release["figures"].items():
         assert set(names) <= set(now[figure]), figure
+
+
+@pytest.mark.parametrize(
+    ("version", "figure"), [(v, name) for v in RELEASES for name in RELEASES[v]["notebooks"]]
+)
+def test_a_downloaded_figure_notebook_runs(version, figure, tmp_path, monkeypatch):
+    monkeypatch.setenv("GSAMP_STORED", "ignore")
+    monkeypatch.setenv("GSAMP_PNG", "0")
+    parameters, *cells = RELEASES[version]["notebooks"][figure]
+    exec(parameters, names := {})
+    names |= {name: value[:1] for name, value in names.items() if isinstance(value, list)}
+    names |= {"trials": 1, "timed_scenes": 1, "output_dir": tmp_path}
+    for cell in cells:
+        exec(cell, names)
+    assert not failures(names["results"])
+    assert {f"{figure}.nc", f"{figure}.pdf"} <= {path.name for path in tmp_path.iterdir()}
 
 
 def test_a_seed_draws_the_same_scene(release):

@@ -1,4 +1,4 @@
-"""Describe the public interface of a release, for tests/test_released.py to hold later code to.
+"""Describe what a release's user docs show, for tests/test_released.py to hold later code to.
 
     git archive COMMIT | tar -x -C OLD
     PYTHONPATH=OLD python tests/released/record.py OLD > tests/released/VERSION.yml
@@ -24,6 +24,8 @@ import yaml
 import gsamp_lib as gs
 from gsamp_lib.cli import main
 
+STRING = "tag:yaml.org,2002:str"
+HOW_TO = ("own_method.ipynb", "ofdm_capture.ipynb")
 SCENES = [
     {},
     {"n_users": 40, "n_active": 4, "on_grid": True, "rician_factor": 0},
@@ -35,6 +37,18 @@ SCENES = [
         {"n_users": 60, "pilots": kind}
         for kind in ("real", "qpsk", "dft", "zadoff-chu", "correlated")
     ),
+    {"n_users": 60, "n_chains": 2, "dwell": 4, "repeat_pilots": True},
+    {"n_users": 60, "gain_error_db": 1, "phase_error_deg": 10, "carrier_hz": 3.5e9},
+    {"n_users": 60, "positions": [[0, 0], [0, 0.5], [0.7, 0.2]]},
+    {"n_users": 60, "diffuse_fraction": 0.5, "diffuse_kernel": "jakes", "aperture": 6},
+    {
+        "n_users": 60,
+        "frequencies_hz": [0, 1e5, 2e5, 3e5],
+        "max_delay_s": 1e-6,
+        "diffuse_fraction": 0.3,
+        "delay_spread_s": 2e-7,
+        "angle_spread_deg": 5,
+    },
 ]
 
 
@@ -123,40 +137,34 @@ def scene_summary(settings, seed):
     scene = gs.Scenario(**settings).draw(seed)
     summary = {"active": scene.active.tolist()}
     for name in ("Y", "A", "X", "angles", "gains", "noise_var", "positions"):
-        values = np.ravel(getattr(scene.array if name == "positions" else scene, name))
+        values = np.ma.filled(getattr(scene.array if name == "positions" else scene, name), 0)
+        values = np.ravel(values)
         norm = np.linalg.norm(values)
         mixed = values @ np.exp(1j * np.arange(values.size)) / norm
         summary[name] = [float(f"{x:.12g}") for x in (norm, mixed.real, mixed.imag)]
     return summary
 
 
+def code_cells(path):
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+
+
 def public_names(root):
-    """The names in an __all__, on the API page, or imported by a figure or a how-to page."""
-    names = set()
-    for path in root.glob("gsamp_lib/**/__init__.py"):
-        package = ".".join(path.parent.relative_to(root).parts)
-        names |= {f"{package}:{n}" for n in getattr(pkgutil.resolve_name(package), "__all__", ())}
-    page = (root / "book/api.md").read_text()
+    """The names on the API page, or in the code of the README or of a how-to page."""
+    names = {"gsamp_lib:METHODS", "gsamp_lib.model:PILOT_KINDS"}  # which that page's prose names
+    page = (root / "book/api.md").read_text("utf-8")
     for kind, target, members in re.findall(r"auto(\w+):: ([\w.]+).*(\n +:members:.*)?", page):
         listed = re.findall(r"\w+", members)[1:]
         stem = f"{target}:" if kind == "module" else ":".join(target.rsplit(".", 1)) + "."
         names |= set() if kind == "module" else {stem[:-1]}
         if members and not listed:
-            listed = [
-                name
-                for name, value in vars(pkgutil.resolve_name(stem.rstrip("."))).items()
-                if name[0] != "_"
-                and (kind == "class" or getattr(value, "__module__", "") == target)
-            ]
+            owner = pkgutil.resolve_name(stem.rstrip("."))
+            listed = getattr(owner, "__all__", [name for name in vars(owner) if name[0] != "_"])
         names |= {stem + member for member in listed}
-    sources = [
-        "".join(cell["source"])
-        for path in root.glob("notebooks/figures/*.ipynb")
-        for cell in json.loads(path.read_text())["cells"]
-        if cell["cell_type"] == "code"
-    ]
+    sources = [cell for name in HOW_TO for cell in code_cells(root / "book" / name)]
     for path in [root / "README.md", *root.glob("book/*.md")]:
-        sources += re.findall(r"```python\n(.*?)```", path.read_text(), re.DOTALL)
+        sources += re.findall(r"```python\n(.*?)```", path.read_text("utf-8"), re.DOTALL)
     for node in (node for source in sources for node in ast.walk(ast.parse(source))):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("gsamp_lib"):
             names |= {f"{node.module}:{alias.name}" for alias in node.names}
@@ -167,12 +175,14 @@ def record(root):
     """The whole description of the release unpacked in `root`."""
     from gsamp_lib.estimators.dispatch import method_options
 
+    figures = sorted(root.glob("notebooks/figures/*.ipynb"))
     assert Path(gs.__file__).is_relative_to(root), "put the release first on PYTHONPATH"
     return {
         "names": {name: describe(pkgutil.resolve_name(name)) for name in public_names(root)},
         "options": {method: method_options(method) for method in gs.METHODS},
         "commands": commands(),
         "figures": figure_parameters(root),
+        "notebooks": {path.stem: code_cells(path) for path in figures},
         "scenes": [
             {"settings": settings, "seed": seed, "summary": scene_summary(settings, seed)}
             for seed, settings in enumerate(SCENES)
@@ -181,5 +191,9 @@ def record(root):
 
 
 if __name__ == "__main__":
+    yaml.SafeDumper.add_representer(  # code stays readable
+        str, lambda to, text: to.represent_scalar(STRING, text, "|" if "\n" in text else None)
+    )
     release = record(Path(sys.argv[1]).resolve())
-    print(yaml.safe_dump(release, sort_keys=False, default_flow_style=None, width=100), end="")
+    style = {"default_flow_style": None, "width": 100, "allow_unicode": True, "encoding": "utf-8"}
+    yaml.safe_dump(release, sys.stdout.buffer, sort_keys=False, **style)
