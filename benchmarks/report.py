@@ -24,7 +24,7 @@ class Table:
     def markdown(self, store: Store) -> str:
         """With a last line that says whether builds recheck it."""
         standing = f"Not rechecked. Measured on {store.machine}" if store.machine else "Rechecked"
-        cells = markdown_table(self.header, self.rows, self.digits)
+        cells = markdown_table(self.header, self.rows, self.digits, markup=True)
         return f"### {self.title}\n\n{self.text}\n\n{cells}\n\n*{standing}.*\n"
 
 

@@ -15,6 +15,7 @@ from gsamp_lib._figure import Figure
 from gsamp_lib._files import PathLike, atomic_write
 from gsamp_lib.experiments.figures import style
 from gsamp_lib.experiments.figures.plots import output_folder, write_picture
+from gsamp_lib.experiments.labels import for_plot
 from gsamp_lib.experiments.scores.detection import PREFIX
 from gsamp_lib.experiments.scores.summary import (
     db,
@@ -82,7 +83,7 @@ def plot_sweep(
             titled = row | col if i == 0 or row else {}
             words = [titles[metric]] if titles and metric in titles else []
             words += [style.panel_title(*item) for item in titled.items()]
-            panels[i, j].set_title(", ".join(words))
+            panels[i, j].set_title(", ".join(map(for_plot, words)))
             panels[i, 0].set_ylabel(_label(metric, above, median))
             panels[-1, j].set_xlabel(style.axis_label(x))
         values = results[x].values
@@ -212,7 +213,7 @@ def _spaced(values: np.ndarray, log_x: bool, inches: float) -> list[float]:
 def _label(metric: str, above: str | None, median: bool) -> str:
     label = style.axis_label(metric)
     if above is not None:
-        label = f"dB above {style.curve_style(above)['label']}"
+        label = for_plot(f"dB above {style.curve_style(above)['label']}")
     return f"{label}, median" if median else label
 
 
@@ -226,7 +227,10 @@ def _height(metric: str, n_rows: int) -> float:
 
 
 def _draw(panel: Axes, summary: xr.Dataset, x: str, metric: str, looks: dict[str, Any]) -> None:
-    summary = summary.sortby(x) if summary[x].dtype.kind in "iuf" else summary
+    if summary[x].dtype.kind in "iuf":
+        summary = summary.sortby(x)
+    elif summary[x].dtype.kind in "OUT":
+        summary = summary.assign_coords({x: [for_plot(label) for label in summary[x].values]})
     for name in filter(summary["curve"].values.tolist().__contains__, looks):
         curve = summary.sel(curve=name)
         mean, low, high = (curve[part].values for part in _BAND)

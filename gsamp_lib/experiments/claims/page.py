@@ -32,7 +32,7 @@ def tally(findings: Sequence[Finding]) -> str:
     """A table of the claims by verdict, each linked to its entry."""
     groups = {verdict: [f for f in findings if f.verdict == verdict] for verdict in _COLOURS}
     rows = [(_badge(verdict), len(group), _links(group)) for verdict, group in groups.items()]
-    table = markdown_table(["Verdict", "Count", f"The {len(findings)} claims"], rows)
+    table = markdown_table(["Verdict", "Count", f"The {len(findings)} claims"], rows, markup=True)
     return f":::{{div}} verdicts\n\n{table}\n:::"
 
 
@@ -101,7 +101,7 @@ def _entry(finding: Finding, evidence: str) -> str:
             (reading.name, _figure(claim, m), "" if claim.untestable else m.verdict)
             for reading, m in finding.readings.items()
         ]
-        table = markdown_table(["Reading", "Measured", "Verdict"], rows)
+        table = markdown_table(["Reading", "Measured", "Verdict"], rows, markup=True)
         parts += [":::{dropdown} Every reading", table, ":::"]
     return "\n\n".join([*filter(None, parts), "::::"])
 

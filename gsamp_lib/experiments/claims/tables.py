@@ -58,7 +58,7 @@ def _by_layout(data: Trials) -> str:
         (f"{layout} ports", *nmse.sel(ports=layout, curve=[GS, "gridless"]).values)
         for layout in nmse["ports"].values
     ]
-    return markdown_table(["NMSE (dB) from", "Algorithm 2", "`gridless`"], rows)
+    return markdown_table(["NMSE (dB) from", "Algorithm 2", "`gridless`"], rows, markup=True)
 
 
 def _slashed(values: np.ndarray) -> str:

@@ -21,6 +21,7 @@ from gsamp_lib.estimators.paper.posterior import Posterior, Prior
 from gsamp_lib.estimators.problem import Problem, energy
 from gsamp_lib.experiments.figures import style
 from gsamp_lib.experiments.figures.stored import figure_sweep
+from gsamp_lib.experiments.labels import for_plot
 from gsamp_lib.experiments.plots import MEASURED
 from gsamp_lib.experiments.scores import channel_scores
 from gsamp_lib.experiments.scores.summary import db, summarize, summarize_ratio
@@ -78,7 +79,7 @@ def outcomes(results: xr.Dataset) -> xr.Dataset:
 
 OUTCOME_HEADER = [
     "dB above Bound II, detected users",
-    r"The same, all of $\mathbf X$",
+    r"The same, all of $\mathbf{X}$",
     "Runs converged (%)",
     "False alarms a scene",
 ]
@@ -162,7 +163,7 @@ def plot_rungs(results: xr.Dataset, times: Mapping[int, Array], width: float) ->
                 panels[i, 0].set_ylabel("dB above Bound II")
             places = np.arange(len(times[n_ports]))
             panels[-1, j].plot(places, times[n_ports], "ko-", gid=MEASURED)
-            panels[-1, j].set_xticks(range(len(names)), [_TICKS.get(n, n) for n in names])
+            panels[-1, j].set_xticks(range(len(names)), [for_plot(_TICKS.get(n, n)) for n in names])
         panels[-1, 0].set(ylabel="Time, over\nAlgorithm 2's", ylim=(0, None))
         figure.legend(handles=panels[0, 0].lines[:], loc="outside upper center", ncols=4)
     return figure

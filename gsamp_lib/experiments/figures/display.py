@@ -9,6 +9,7 @@ from IPython.display import display
 from gsamp_lib._figure import Figure
 from gsamp_lib.experiments.display import show
 from gsamp_lib.experiments.figures import style
+from gsamp_lib.experiments.labels import for_markdown
 
 __all__ = ["markdown_table", "new_figure", "say", "show", "table"]
 
@@ -25,17 +26,26 @@ def say(markdown: str) -> None:
     display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 1) -> None:
-    """Display a table, with floats to `digits` decimals."""
-    say(markdown_table(header, rows, digits))
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 1, markup: bool = False
+) -> None:
+    """Display a table, with floats to `digits` decimals.
+
+    Its cells are text and maths. With `markup` they are Markdown, which is for the book's own words.
+    """
+    say(markdown_table(header, rows, digits, markup))
 
 
-def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 1) -> str:
+def markdown_table(
+    header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 1, markup: bool = False
+) -> str:
     """The Markdown that `table` displays."""
 
     def cell(value: Any) -> str:
         value = value.item() if hasattr(value, "item") else value
-        return f"{value:z.{digits}f}" if isinstance(value, float) else str(value)
+        if isinstance(value, float):
+            return f"{value:z.{digits}f}"
+        return str(value) if markup else for_markdown(value)
 
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines)

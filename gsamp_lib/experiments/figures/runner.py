@@ -135,7 +135,8 @@ def _state_changes(path: Path, changes: list[str]) -> None:
         "**This is a rerun with changed settings.** The plots and tables below use them, while the "
         "prose still describes the figure at its defaults.\n\n"
     )
-    listed = "\n".join(f"- `{change}`" for change in changes)
+    fence = "`" * (3 + max(change.count("`") for change in changes))  # no value can close it
+    listed = "\n".join([f"{fence}text", *changes, fence])
     notebook.cells.insert(1, nbformat.v4.new_markdown_cell(text + listed))
     with atomic_write(path, overwrite=True) as partial:
         nbformat.write(notebook, partial)

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gsamp_lib.experiments.labels import for_plot
 from gsamp_lib.experiments.sweeps.methods import TOLD_FADING
 
 COLUMN_INCHES = 3.5  # one IEEE column
@@ -138,14 +139,14 @@ def styles(curves: Sequence[str] | Mapping[str, str]) -> dict[str, dict[str, Any
             colours = [other["color"] for other in looks.values()]
             look["color"] = min(_OTHER_COLOURS, key=colours.count)
         look["marker"], look["linestyle"] = own
-        look["label"] = curves[name] if isinstance(curves, Mapping) else look["label"]
+        look["label"] = for_plot(curves[name] if isinstance(curves, Mapping) else look["label"])
         taken.add(own)
     return looks
 
 
 def axis_label(name: str) -> str:
     """How a setting or a score is written on an axis."""
-    return _LABELS.get(name, name)
+    return for_plot(_LABELS.get(name, name))
 
 
 def panel_title(name: str, value: Any) -> str:
@@ -158,5 +159,7 @@ def panel_title(name: str, value: Any) -> str:
         "max_paths": r"$L_{{\max}}$ = {}",
         "subsampling": "$G/K$ = {}",
     }
-    form = "{}" if isinstance(value, str) else forms.get(name, f"{name} = {{}}")
-    return form.format(f"{value:g}" if isinstance(value, float) else value).replace(" -", " −")
+    if isinstance(value, str):
+        return value
+    number = (f"{value:g}" if isinstance(value, float) else str(value)).replace("-", "−")
+    return forms[name].format(number) if name in forms else f"{name} = {number}"

@@ -6,6 +6,7 @@ import xarray as xr
 
 from gsamp_lib._figure import Figure
 from gsamp_lib.experiments.figures import style
+from gsamp_lib.experiments.labels import for_plot
 from gsamp_lib.experiments.scores.summary import mean_db, summarize
 from gsamp_lib.model import checks
 
@@ -29,9 +30,9 @@ def plot_winners(results: xr.Dataset, x: str, y: str, width: float = style.COLUM
             shade = (looks[best]["color"], min(0.2 + lead / 30, 0.7)) if not tied else "0.95"
             panel.add_patch(mpl.patches.Rectangle((j - 0.5, i - 0.5), 1, 1, fc=shade, ec="white"))
             words = "\n= ".join(sorted({best, second})) if tied else f"{best}\n{lead:.1f} dB ahead"
-            panel.text(j, i, words, ha="center", va="center")
+            panel.text(j, i, for_plot(words), ha="center", va="center")
         for axis, name in ((panel.xaxis, x), (panel.yaxis, y)):
-            axis.set_ticks(range(results.sizes[name]), map(str, results[name].values.tolist()))
+            axis.set_ticks(range(results.sizes[name]), map(for_plot, results[name].values.tolist()))
             axis.set_label_text(style.axis_label(name))
         panel.set(xlim=(-0.5, leads.shape[1] - 0.5), ylim=(-0.5, len(leads) - 0.5))
         panel.grid(False)

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from gsamp_lib.model import checks
 
 _VALUES = ["mean", "low", "high", "median"]
+_FORMULA = ("=", "+", "-", "@")
 
 
 def db(power: Any) -> Any:
@@ -104,8 +105,28 @@ def excursions(results: xr.Dataset, factor: float = 10.0) -> xr.DataArray:
     return (history > factor * least).any("iteration")
 
 
+class _Table(pd.DataFrame):
+    """A DataFrame whose text stays text when a spreadsheet opens its CSV file."""
+
+    @property
+    def _constructor(self) -> type["_Table"]:
+        return _Table
+
+    def to_csv(self, *arguments: Any, **options: Any) -> Any:
+        plain = pd.DataFrame(self).map(_no_formula).rename(index=_no_formula, columns=_no_formula)
+        return plain.to_csv(*arguments, **options)
+
+
+def _no_formula(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA) else cell
+
+
 def summary_table(results: xr.Dataset) -> pd.DataFrame:
-    """`summarize` for every score as one long table, with NMSEs in decibels."""
+    """`summarize` for every score as one long table, with NMSEs in decibels.
+
+    Its ``to_csv`` puts an apostrophe before a label that begins with ``=``, ``+``, ``-`` or ``@``,
+    which a spreadsheet would run as a formula.
+    """
     tables = []
     for metric in metric_names(results):
         summary = summarize(results, metric)
@@ -116,7 +137,7 @@ def summary_table(results: xr.Dataset) -> pd.DataFrame:
         tables.append(table[table["trials"] + table["failed"] > 0].assign(metric=metric, unit=unit))
     table = pd.concat(tables, ignore_index=True)
     last = ["curve", "metric", "unit", "mean", "low", "high", "trials", "failed", "median"]
-    return table[[column for column in table if column not in last] + last]
+    return _Table(table[[column for column in table if column not in last] + last])
 
 
 def _average(
