@@ -3,7 +3,7 @@
 import gc
 import os
 import re
-from pathlib import Path
+import tempfile
 
 import pytest
 from hypothesis import settings
@@ -13,7 +13,10 @@ from nbval.plugin import IPyNbCell
 os.environ.setdefault("GSAMP_WORKERS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["GSAMP_PROGRESS"] = "0"
-os.environ.setdefault("GSAMP_OUTPUT", str(Path(__file__).parent / "_build" / "test-figures"))
+# A new folder, since a notebook would say where it had moved an earlier run. Workers inherit it.
+if "GSAMP_OUTPUT" not in os.environ:
+    FIGURES = tempfile.TemporaryDirectory(prefix="gsamp-figures-")
+    os.environ["GSAMP_OUTPUT"] = FIGURES.name
 # The tests hold the pages to the stored trials, and `make book` holds those to the code.
 os.environ.setdefault("GSAMP_STORED", "trust")
 # glibc would hand each large temporary back to the kernel, and fault it in again.

@@ -3,6 +3,7 @@
 import argparse
 import shutil
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -23,13 +24,17 @@ def notebooks() -> dict[str, Path]:
 
 def refresh(source: Path) -> None:
     """Run one notebook through papermill, and keep the PDF and CSV files that its page links to."""
-    offered = {"output_dir": str(WORK), "checkpoint": str(WORK / f"{source.stem}.db")}
-    parameters = {k: v for k, v in offered.items() if k in runner.parameter_names(source)}
-    runner.run_notebook(source, parameters, WORK, stored="refresh")
-    for suffix in ("pdf", "csv"):
-        for view in WORK.glob(f"{source.stem}*.{suffix}"):
-            shutil.move(view, FOLDER / view.name)
-    (WORK / f"{source.stem}.db").unlink(missing_ok=True)
+    WORK.mkdir(parents=True, exist_ok=True)
+    checkpoint = WORK / f"{source.stem}.db"
+    with tempfile.TemporaryDirectory() as stage:
+        offered = {"output_dir": stage, "checkpoint": str(checkpoint)}
+        parameters = {k: v for k, v in offered.items() if k in runner.parameter_names(source)}
+        env = {"GSAMP_STORED": "refresh", "GSAMP_PNG": "0"}
+        runner.run_notebook(source, parameters, WORK, Path(stage), env)
+        for view in Path(stage).iterdir():
+            if view.suffix in (".pdf", ".csv"):
+                shutil.copyfile(view, FOLDER / view.name)
+    checkpoint.unlink(missing_ok=True)
 
 
 def main() -> None:

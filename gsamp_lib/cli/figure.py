@@ -17,7 +17,7 @@ def add_commands(commands: Any) -> None:
         "figure",
         help="recompute a figure",
         description="Run a figure's notebook. Writes PDF, PNG, CSV, netCDF and the executed "
-        "notebook, replacing that figure's earlier files in the folder.",
+        "notebook. An earlier run of that figure moves to the subfolder 'earlier'.",
     )
     accept_negative_values(parser)
     parser.add_argument(

@@ -15,6 +15,7 @@ from gsamp_lib._figure import Figure
 from gsamp_lib._files import PathLike, atomic_write
 from gsamp_lib.experiments.figures import style
 from gsamp_lib.experiments.figures.plots import output_folder, write_picture
+from gsamp_lib.experiments.figures.runs import publish, staging
 from gsamp_lib.experiments.labels import for_plot
 from gsamp_lib.experiments.scores.detection import PREFIX
 from gsamp_lib.experiments.scores.summary import (
@@ -24,6 +25,7 @@ from gsamp_lib.experiments.scores.summary import (
     summarize_ratio,
     summary_table,
 )
+from gsamp_lib.experiments.sweeps.dataset import failures
 from gsamp_lib.experiments.sweeps.storage import load_results, save_results
 from gsamp_lib.model import checks
 
@@ -135,28 +137,37 @@ def write_figure(
     """Write ``name.nc`` and ``name.csv``, and a PDF and a PNG for each layout.
 
     `layouts` maps a suffix of the file name to the arguments of `plot_sweep`, and is stored in the
-    netCDF file for `replot`. Files of the same names in `folder` are replaced.
+    netCDF file for `replot`. If `folder` has an earlier run of that name with other settings or
+    results, its files move to a subfolder of ``earlier``, and a line says so.
     """
-    target = output_folder(folder)
-    try:
-        target.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise type(error)(
-            f"cannot make the folder {target.absolute()} for the figure ({error.strerror}); "
-            "run from a folder that you can write to, or set output_dir"
-        ) from error
-    results = results.assign_attrs(layouts=json.dumps(layouts))
-    save_results(results, target / f"{name}.nc", overwrite=True)
-    return _write_views(results, target, name)
+    with staging(output_folder(folder), name) as stage:
+        figures = write_files(results, name, layouts, stage)
+        publish(stage, name, results)
+    return figures
 
 
 def replot(path: PathLike, folder: PathLike | None = None) -> list[Figure]:
     """Redraw a figure from its netCDF file, into `folder` or beside it, computing no trial."""
-    results, target = load_results(path), Path(path).parent if folder is None else Path(folder)
+    results, name = load_results(path), Path(path).stem
     if "layouts" not in results.attrs:
         raise ValueError(f"{path}: expected a figure's file, got a bare sweep; use plot_sweep")
-    target.mkdir(parents=True, exist_ok=True)
-    return _write_views(results, target, Path(path).stem)
+    with staging(Path(path).parent if folder is None else Path(folder), name) as stage:
+        figures = _write_views(results, stage, name)
+        publish(stage, name, results)
+    return figures
+
+
+def write_files(
+    results: xr.Dataset, name: str, layouts: dict[str, dict[str, Any]], stage: Path
+) -> list[Figure]:
+    """The files of `write_figure`, into an empty folder. The trials go first."""
+    results = results.assign_attrs(layouts=json.dumps(layouts))
+    save_results(results, stage / f"{name}.nc")
+    if not metric_names(results):
+        raise ValueError(
+            "\n".join(["nothing to draw, since every trial failed:", *failures(results)])
+        )
+    return _write_views(results, stage, name)
 
 
 def _write_views(results: xr.Dataset, folder: Path, name: str) -> list[Figure]:

@@ -95,13 +95,6 @@ def test_a_bad_value_is_one_line(tmp_path, capsys):
     assert "trials: expected an integer" in capsys.readouterr().err
 
 
-def test_plain_papermill(tmp_path, monkeypatch):
-    monkeypatch.delenv("GSAMP_STORED")
-    parameters = {"trials": 1, "snr_db": 10, "methods": ["somp-ls"], "output_dir": str(tmp_path)}
-    papermill.execute_notebook(runner.notebook_path(1), tmp_path / "run.ipynb", parameters)
-    assert load_results(tmp_path / "figure1.nc").sizes["trial"] == 1
-
-
 def test_runs_in_this_python_into_a_folder_with_braces(tmp_path, monkeypatch):
     spec = tmp_path / "kernels" / "python3"
     spec.mkdir(parents=True)
@@ -132,3 +125,42 @@ def test_a_parameter_of_ones_own_channel_is_an_axis(tmp_path, monkeypatch):
     assert main(["figure", "winners", *flags, "--workers", "1", "-o", "out/"]) == 0
     one, many = load_results("out/figure_winners.nc")["nmse_all"].mean("trial").values.ravel()
     assert many > 5 * one  # a ray has 1.5 unknowns, and 32 ports have 32
+
+
+def test_a_rerun_keeps_the_earlier_one_and_a_failure_displaces_nothing(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(MINE)
+
+    def run(trials, method):
+        axes = ["-p", "axes", "{n_active: [4], n_paths: [1]}", "--workers", "1"]
+        return main(["figure", "winners", *axes, "-p", "trials", trials, "-p", "methods", method])
+
+    def files(folder):
+        return {path.name: path.read_bytes() for path in folder.glob("figure_winners[._]*")}
+
+    assert run("2", "[somp-ls]") == 0
+    first = files(tmp_path / "out")
+    assert run("3", "[mine.py:broken]") == 1
+    (failed,) = (tmp_path / "out" / "failed").iterdir()
+    assert files(tmp_path / "out") == first
+    assert load_results(failed / "figure_winners.nc").sizes["trial"] == 3
+    assert run("3", "[somp-ls]") == 0
+    (earlier,) = (tmp_path / "out" / "earlier").iterdir()
+    assert files(earlier) == first and {"figure_winners.ipynb", "figure_winners_map.pdf"} < {*first}
+    said = capsys.readouterr().err
+    assert failed.name in said and earlier.name in said and "every trial failed" in said
+
+
+def test_two_papermill_runs_share_a_folder_and_lose_nothing(tmp_path, monkeypatch):
+    monkeypatch.delenv("GSAMP_STORED")
+    monkeypatch.delenv("GSAMP_OUTPUT")
+    for trials in (1, 2):
+        parameters = {"trials": trials, "snr_db": 10, "methods": ["somp-ls"]}
+        notebook = tmp_path / f"run{trials}.ipynb"
+        papermill.execute_notebook(runner.notebook_path(1), notebook, parameters, cwd=tmp_path)
+    (earlier,) = tmp_path.glob("out/earlier/*/figure1.nc")
+    assert load_results(earlier).sizes["trial"] == 1
+    assert load_results(tmp_path / "out" / "figure1.nc").sizes["trial"] == 2
+    assert earlier.parent.name in notebook.read_text("utf-8")

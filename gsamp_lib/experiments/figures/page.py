@@ -1,20 +1,31 @@
 """What a figure's page shows: its views at the page's width, and the trials behind them."""
 
 import itertools
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from gsamp_lib._figure import Figure
 from gsamp_lib._files import PathLike
 from gsamp_lib.experiments.figures import style
 from gsamp_lib.experiments.figures.display import markdown_table, say, show
-from gsamp_lib.experiments.plots import plot_views, write_figure
+from gsamp_lib.experiments.figures.plots import output_folder, write_picture
+from gsamp_lib.experiments.figures.runner import STAGE
+from gsamp_lib.experiments.figures.runs import publish, staging
+from gsamp_lib.experiments.plots import plot_views, write_files
 from gsamp_lib.experiments.scores.summary import db, metric_names, summarize
 
 
 class FigurePage:
-    """Writes a figure's files, as `write_figure` does, and displays its parts on request."""
+    """Writes a figure's files, as `write_figure` does, and displays its parts on request.
+
+    `pictures` maps further suffixes to functions that draw them. A run in which trials failed does
+    not take the place of one in which none did.
+    """
 
     def __init__(
         self,
@@ -22,9 +33,21 @@ class FigurePage:
         name: str,
         layouts: dict[str, dict[str, Any]],
         folder: PathLike | None = None,
+        pictures: Mapping[str, Callable[[], Figure]] | None = None,
     ) -> None:
         self.results, self.name, self.layouts = results, name, layouts
-        write_figure(results, name, layouts, folder)
+
+        def write(stage: Path) -> None:
+            write_files(results, name, layouts, stage)
+            for suffix, draw in (pictures or {}).items():
+                write_picture(draw(), name + suffix, stage)
+
+        if STAGE in os.environ:  # `run_figure` publishes the files, once the last cell has run
+            write(Path(os.environ[STAGE]))
+        else:
+            with staging(output_folder(folder), name) as stage:
+                write(stage)
+                publish(stage, name, results, spare_good=True)
 
     def show(self, suffix: str, alt: str) -> None:
         """One view, with links to its files. The main one also says what stands behind it."""

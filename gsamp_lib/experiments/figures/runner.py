@@ -24,6 +24,7 @@ OUR_FIGURES = (
     "phases",
 )
 FIGURES = (*PAPER_FIGURES, *OUR_FIGURES)
+STAGE = "GSAMP_STAGE"  # tells a notebook's kernel where `run_figure` collects its files
 _NOT_SETTINGS = ("workers", "scheduler", "checkpoint", "output_dir")  # they change no number
 
 
@@ -69,42 +70,51 @@ def changed_settings(figure: int | str, parameters: Mapping[str, Any]) -> list[s
 
 
 def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLike) -> Path:
-    """Compute a figure afresh in the current folder; return the executed notebook in `folder`.
+    """Compute a figure afresh in the current folder, and return the executed notebook.
 
-    That notebook states, under its title, the settings that differ from the defaults.
+    That states, under its title, the settings that differ from the defaults. It is in `folder`,
+    unless trials failed and a good run is there already.
     """
-    given = {**parameters, "output_dir": os.fspath(folder)}
-    executed = run_notebook(notebook_path(figure), given, Path(folder), stored="ignore")
-    if changes := changed_settings(figure, parameters):
-        _state_changes(executed, changes)
-    return executed
+    from gsamp_lib.experiments.figures.runs import publish, staging
+    from gsamp_lib.experiments.sweeps.storage import load_results
+
+    name, given = figure_name(figure), {**parameters, "output_dir": os.fspath(folder)}
+    with staging(Path(folder), name) as stage:
+        env = {"GSAMP_STORED": "ignore", STAGE: str(stage.absolute())}
+        executed = run_notebook(notebook_path(figure), given, Path(folder), stage, env)
+        if changes := changed_settings(figure, parameters):
+            _state_changes(executed, changes)
+        results = load_results(stage / f"{name}.nc")
+        return publish(stage, name, results, spare_good=True) / executed.name
 
 
-def run_notebook(source: Path, parameters: Mapping[str, Any], target: Path, stored: str) -> Path:
-    """Execute `source` into the folder `target`, with `stored` for ``GSAMP_STORED``."""
+def run_notebook(
+    source: Path, parameters: Mapping[str, Any], folder: Path, stage: Path, env: Mapping[str, str]
+) -> Path:
+    """Execute `source` with the variables `env`, into `stage`; or into `folder`, if it fails."""
     import papermill
     from nbclient.exceptions import DeadKernelError
 
     from gsamp_lib.experiments.figures.kernel import this_python
 
-    target.mkdir(parents=True, exist_ok=True)
-    unfinished = target / f"{source.stem}.unfinished.ipynb"
+    executed = stage / source.name
     try:
         papermill.execute_notebook(
             _verbatim(source),
-            _verbatim(unfinished),
+            _verbatim(executed),
             dict(parameters),
             kernel_name="python3",
-            kernel_manager_class=this_python(GSAMP_STORED=stored),
+            kernel_manager_class=this_python(**env),
             progress_bar=False,
             request_save_on_cell_execute=False,
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
+        unfinished = executed.replace(folder / f"{source.stem}.unfinished.ipynb")
         raise FigureError(f"{source.stem}: {error.evalue} (see {unfinished})") from error
     except DeadKernelError as error:
         raise FigureError(f"{source.stem}: interrupted, or out of memory") from error
-    return unfinished.replace(target / source.name)
+    return executed
 
 
 def figure_results(figure: int | str) -> "xr.Dataset":
@@ -122,8 +132,7 @@ def figure_results(figure: int | str) -> "xr.Dataset":
         path = folder / f"{name}.nc"
         if path.exists() and (results := load_results(path)).attrs["code"] == library_digest():
             return results
-    run_figure(figure, {}, folder)
-    return load_results(path)
+    return load_results(run_figure(figure, {}, folder).with_suffix(".nc"))
 
 
 def _state_changes(path: Path, changes: list[str]) -> None:
