@@ -55,8 +55,8 @@ def test_any_label_can_be_drawn(label):
 
 def rendered(label):
     page = MarkdownIt().enable(["table", "strikethrough"]).render(markdown_table(["m"], [[label]]))
-    (cell,) = page.split("<td>")[1:]
-    assert "<" not in (cell := cell.partition("</td>")[0])
+    (cell,) = (part.partition("</td>")[0] for part in page.split("<td>")[1:])
+    assert "<" not in cell
     return html.unescape(cell)
 
 

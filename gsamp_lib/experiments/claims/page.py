@@ -45,7 +45,7 @@ def tally_by_reading(findings: Sequence[Finding]) -> str:
         for r in READINGS
     ]
     return markdown_table(
-        [f"Reading, on {len(testable)} claims", "Hold", "Undecided", "Fail"], rows
+        [f"Reading, on {len(testable)} claims", "Hold", "Undecided", "Fail"], rows, markup=True
     )
 
 

@@ -31,7 +31,7 @@ def table(
 ) -> None:
     """Display a table, with floats to `digits` decimals.
 
-    Its cells are text and maths. With `markup` they are Markdown, which is for the book's own words.
+    Its cells are text and maths. With `markup` they are Markdown, for the book's own words.
     """
     say(markdown_table(header, rows, digits, markup))
 
