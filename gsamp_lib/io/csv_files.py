@@ -36,7 +36,9 @@ def parse_matrix(raw: bytes) -> Array:
     passed_over = comments + [line for line in content if line[0] < rows[0][0]]
     if delimiter == " ":
         rows = cells.join_loose_parts(rows)
-    rows = labels.without_labels(display.side_by_side(rows), heading)
+    rows = display.side_by_side(rows)
+    titles.check_no_empty_column(passed_over, dict(content).get(rows[0][0], ""), rows)
+    rows = labels.without_labels(rows, heading)
 
     matrix = values.to_matrix(rows, delimiter)
     real = not matrix.imag.any()

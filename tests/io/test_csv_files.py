@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gsamp_lib.io.csv_files import read_csv
+from gsamp_lib.io.variables import FileProblem
 
 CLEAN = "1.5+2i,-0.5i\n3e-1,0.25-1i\n"
 
@@ -64,3 +65,36 @@ def test_numpys_own_text_round_trips(tmp_path_factory, values):
     path, matrix = tmp_path_factory.mktemp("csv") / "Y.csv", np.reshape(values, (2, 2))
     np.savetxt(path, matrix, delimiter=",")
     np.testing.assert_array_equal(read_csv(path), matrix)
+
+
+@pytest.mark.parametrize("mark", [",", ";", "\t", "|"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "port1,port2,port3\n1+2i,3-4i,\n5+6i,7i,\n",
+        "port1,port2,port3\n1+2i,3-4i\n5+6i,7i\n",
+        "# rx 0,rx 1,rx 2\n1+2i,3-4i\n5+6i,7i\n",
+        'A title\n"left","middle","right"\n1+2i,"",""\n5+6i,"",""\n',
+        "left,right\n1+2i,\n5+6i,\n",
+        ",left,right\n0,1+2i,\n1,5+6i,\n",
+        "left,middle,right,\n1+2i,3-4i,,\n5+6i,7i,,\n",
+    ],
+)
+def test_an_empty_column_under_a_heading_is_refused(tmp_path, text, mark):
+    (tmp_path / "Y.csv").write_text(text.replace(",", mark), "utf-8")
+    with pytest.raises(FileProblem, match=r"heads \d columns, but .* has no entries"):
+        read_csv(tmp_path / "Y.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "port1,port2,\n1+2i,3-4i,\n5+6i,7i,\n",
+        "Samples, from the lab, at noon, on the roof\n1+2i,3-4i,\n5+6i,7i,\n",
+        "# 2026 12 31\n1+2i,3-4i\n5+6i,7i\n",
+        "Samples,,,\nleft,right,,\n1+2i,3-4i,,\n5+6i,7i,,\n",
+    ],
+)
+def test_an_empty_column_that_nothing_heads_is_padding(tmp_path, text):
+    (tmp_path / "Y.csv").write_text(text, "utf-8")
+    assert read_csv(tmp_path / "Y.csv").tolist() == [[1 + 2j, 3 - 4j], [5 + 6j, 7j]]

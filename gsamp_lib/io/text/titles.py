@@ -1,6 +1,7 @@
 """Deciding which lines may be passed over: words may, a damaged row or a factor may not."""
 
 import re
+from itertools import product
 
 from gsamp_lib.io.text import entries
 from gsamp_lib.io.text.cells import Row
@@ -62,6 +63,25 @@ def check_passed_over(lines: list[Line], width: int, real: bool) -> None:
             raise FileProblem(
                 f"line {number} heads separate real and imaginary, or magnitude and phase, "
                 "columns; write each entry as one number, such as 1+2i"
+            )
+
+
+def check_no_empty_column(headings: list[Line], first_line: str, rows: list[Row]) -> None:
+    """Refuse a heading that names more columns than hold numbers.
+
+    A title may have commas too. So its names must be numbered, or the first row must have an empty
+    cell under each of the spare ones.
+    """
+    width = max(len(cells) for _, cells in rows)
+    ending = first_line[len(first_line.rstrip(',;|\t "')) :]
+    for (number, line), mark in product(headings, (";", "\t", "|", ",", None)):
+        names = [name.strip(' "') for name in line.lstrip("#% ").rstrip(',;|\t "').split(mark)]
+        stems = {re.sub(r"\d+", "", name) for name in names if name}
+        numbered = len(stems) == 1 and any(map(str.isalpha, min(stems))) and len(set(names)) > 1
+        if width < len(names) and (numbered or (mark and len(names) <= width + ending.count(mark))):
+            raise FileProblem(
+                f"line {number} heads {len(names)} columns, but {entries.shown(names[-1])} has no "
+                "entries; fill it with NaN and add --mask nan, or remove it and its heading"
             )
 
 
