@@ -1,6 +1,7 @@
 """The `gsamp` command. The numerical stack is imported only once a command runs."""
 
 import argparse
+import io
 import logging
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ from gsamp_lib.experiments.figures.runner import FigureError
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status. A user's mistake gets one line, no traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its code page may lack a file name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         prog="gsamp", description="Geometry-structured channel reconstruction (arXiv:2606.04001)."
     )

@@ -1,3 +1,4 @@
+import io
 import json
 import subprocess
 import sys
@@ -5,6 +6,8 @@ import sys
 import numpy as np
 import pytest
 import scipy.io
+
+from gsamp_lib.io import load_result
 
 
 def test_both_sample_forms_recover_the_truth(gsamp):
@@ -102,3 +105,11 @@ def test_matlab_style_positions_and_counts(gsamp, shape):
 @pytest.mark.parametrize("flag", ["--angle-range -1 1", "--angle-range-deg -60 60"])
 def test_negative_angles_hint_at_broadside(gsamp, flag):
     assert "broadside" in gsamp(f"octave_v7.mat --spacing 0.5 {flag}")[2]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_name_that_the_terminal_cannot_show_fails_nothing(gsamp, monkeypatch, encoding):
+    monkeypatch.setattr("sys.stdout", terminal := io.TextIOWrapper(io.BytesIO(), encoding))
+    assert gsamp("octave_v7.mat --aperture 7.5 -o 测.npz")[0] == 0
+    terminal.seek(0)
+    assert r"wrote \u6d4b.npz" in terminal.read() and load_result("测.npz").active.size == 5
