@@ -94,6 +94,7 @@ def _run(args: argparse.Namespace) -> None:
             args.file, args.pilots, read_noise=read_noise, mask_nan=mask.marks_by_nan(args), **names
         )
     noise_var = capture.noise_var if read_noise else args.noise_var
+    geometry.check_axes(args, capture.Y.shape, capture.A.shape)
     array = geometry.array(args, capture.Y.shape[1])
     options |= geometry.options(args, capture.Y.shape, array)
     earlier = options.get("calibration")

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from gsamp_lib.model.planar import AnyArray
 
 _SAME_PORTS = 1e-3  # wavelengths; positions copied from a display still agree
+_BLOCK, _SLOT = 12, 14  # the subcarriers of a resource block, and the symbols of a slot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +47,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def is_wideband(args: argparse.Namespace) -> bool:
     """Whether subcarriers were described."""
     return args.frequencies_hz is not None or args.subcarrier_spacing_hz is not None
+
+
+def check_axes(
+    args: argparse.Namespace, y_shape: tuple[int, ...], a_shape: tuple[int, ...]
+) -> None:
+    """Refuse a 5G resource grid in MATLAB's order, where no flag says which axis is which."""
+    from gsamp_lib.estimators.samples.shapes import AXES
+
+    counted = args.positions is not None or args.frequencies_hz is not None
+    if len(y_shape) == 3 and y_shape[:2] == a_shape[:2] and not counted:
+        subcarriers, symbols, ports = y_shape
+        if subcarriers % _BLOCK == symbols % _SLOT == 0 and ports < subcarriers:
+            raise ValueError(
+                f"Y has shape {y_shape}, which may be subcarriers, symbols, ports, but {AXES}; "
+                "if they are in our order, say so by giving --positions or --frequencies-hz"
+            )
 
 
 def array(args: argparse.Namespace, n_ports: int) -> "AnyArray":

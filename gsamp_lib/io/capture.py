@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gsamp_lib._files import PathLike
-from gsamp_lib.estimators.samples.shapes import MANY_SNAPSHOTS, POLARISATIONS
+from gsamp_lib.estimators.samples.shapes import MANY_SNAPSHOTS, POLARISATIONS, naming_the_axes
 from gsamp_lib.io.csv_files import read_csv
 from gsamp_lib.io.hdf5_files import hdf5_variables
 from gsamp_lib.io.mat_files import mat_variables
@@ -82,11 +82,9 @@ def load_capture(
     with _reading(second):
         variables = variables if pilots is None else _variables(second, a_name or "A")
         A = _pick(variables, "A", a_name)
-        A = (
-            checks.finite_array("A", A)
-            if np.ndim(A) == 3 == Y.ndim
-            else checks.pilot_matrix("A", A)
-        )
+        with naming_the_axes(Y.shape, np.shape(A)):
+            check = checks.finite_array if np.ndim(A) == 3 == Y.ndim else checks.pilot_matrix
+            A = check("A", A)
     return Capture(Y, A, noise_var)
 
 

@@ -1,5 +1,7 @@
 """Checking the shapes of Y and A."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,10 @@ MANY_SNAPSHOTS = (
     "signal stay the same, or else estimate each by itself"
 )
 POLARISATIONS = "two polarisations are outside the model: estimate each from its own ports"
+AXES = (
+    "our axes are symbols, ports, subcarriers for Y, and symbols, users, subcarriers for A; from "
+    "MATLAB's 5G order, pass permute(rxGrid, [2 3 1]) and permute(refGrid, [2 3 1])"
+)
 
 
 def checked_samples(Y: Any, A: Any, sampling: Sampling) -> tuple[Array, Array | None, Array]:
@@ -25,7 +31,8 @@ def checked_samples(Y: Any, A: Any, sampling: Sampling) -> tuple[Array, Array | 
     Y, mask = _unmasked(Y)
     pilots = np.ones((1, 1), complex)
     if sampling.frequencies_hz is not None:
-        pilots = pilots if A is None else _wideband_pilots(A, sampling)
+        with naming_the_axes(Y.shape, getattr(A, "shape", ())):
+            pilots = pilots if A is None else _wideband_pilots(A, sampling)
         _check_wideband(Y.shape, len(pilots), sampling, A is None)
     elif A is None:
         _check_snapshot(Y.shape, sampling.array.n_ports)
@@ -35,6 +42,17 @@ def checked_samples(Y: Any, A: Any, sampling: Sampling) -> tuple[Array, Array | 
         _check_shapes(Y, pilots, sampling.array)
     shape = len(pilots), sampling.array.n_ports, -1
     return Y.reshape(shape), None if mask is None else mask.reshape(shape), pilots
+
+
+@contextmanager
+def naming_the_axes(y_shape: tuple[int, ...], a_shape: tuple[int, ...]) -> Iterator[None]:
+    """Add our order to a refusal, if the shapes could be those of MATLAB's."""
+    try:
+        yield
+    except ValueError as error:
+        if len(y_shape) == 3 and y_shape[:2] == a_shape[:2]:
+            raise ValueError(f"{error}; {AXES}") from None
+        raise
 
 
 def _unmasked(Y: Any) -> tuple[Array, Array | None]:
@@ -68,8 +86,13 @@ def _check_wideband(shape: tuple[int, ...], length: int, sampling: Sampling, alo
     expected, hint = (length, *sampling.shape), ""
     if shape == expected or (alone and shape == sampling.shape):
         return
-    if sorted(shape) == sorted(expected) or (alone and shape == sampling.shape[::-1]):
-        hint = "; its axes look out of order"
+    from_matlab = len(shape) == 3 and shape[::-2] == sampling.shape
+    if (
+        from_matlab
+        or sorted(shape) == sorted(expected)
+        or (alone and shape == sampling.shape[::-1])
+    ):
+        hint = f"; its axes look out of order: {AXES}"
     elif alone and shape[1:] == sampling.shape:
         hint = f"; give A for so many symbols, since {MANY_SNAPSHOTS}"
     elif np.prod(shape) == 2 * np.prod(expected) and shape[-1] != 2 * expected[-1]:
