@@ -6,6 +6,7 @@ from gsamp_lib.model import checks
 from gsamp_lib.model.drawing import draw_scene
 from gsamp_lib.model.scene import Scene
 from gsamp_lib.model.settings import Settings
+from gsamp_lib.model.unused import unused, warn_unused
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +95,8 @@ class Scenario(Settings):
         """The scene of this seed.
 
         Users, pilots, ports and noise have separate streams, so changing one setting, such as the
-        SNR or G, leaves the rest of the scene as it was.
+        SNR or G, leaves the rest of the scene as it was. A setting that has no effect without
+        another, such as `diffuse_kernel` without `diffuse_fraction`, gets a warning.
         """
+        warn_unused(vars(self), unused(self), stacklevel=2)
         return draw_scene(self, checks.integer("seed", seed, 0))

@@ -15,7 +15,7 @@ import math
 import os
 import warnings
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -29,7 +29,7 @@ from gsamp_lib.experiments.sweeps.agreement import differing, part_names
 from gsamp_lib.experiments.sweeps.checkpoint import CheckpointWarning
 from gsamp_lib.experiments.sweeps.dataset import disassemble, failures, plain
 from gsamp_lib.experiments.sweeps.driver import run_plan, without_notes
-from gsamp_lib.experiments.sweeps.plan import Plan, Trials, make_plan
+from gsamp_lib.experiments.sweeps.plan import Plan, Trials, check_settings, make_plan
 from gsamp_lib.experiments.sweeps.storage import load_results, save_results
 from gsamp_lib.experiments.sweeps.trial import Part, Point, merge
 from gsamp_lib.model import PathSet, checks
@@ -58,6 +58,7 @@ def figure_sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
+    settings: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> xr.Dataset:
     """`sweep`, drawing on the trials stored under `name`.
@@ -65,8 +66,11 @@ def figure_sweep(
     One trial of every point is computed again, and a method that differs in any of them loses all
     of its stored trials. The attribute ``recomputed`` counts the trials a point that were computed.
     There is no ``notes`` score, so that a change to the checks behind it outdates no trial.
+    `settings` are those that the reader gave. One that an axis would replace is refused.
     """
-    return stored_trials(name, make_plan(*arguments, **options), workers, scheduler, checkpoint)
+    plan = make_plan(*arguments, **options)
+    check_settings(plan.axes, settings or {})
+    return stored_trials(name, plan, workers, scheduler, checkpoint)
 
 
 def stored_trials(

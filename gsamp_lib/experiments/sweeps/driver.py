@@ -15,10 +15,11 @@ from gsamp_lib.experiments.scores import Bounder, Scorer, paper_bounds, paper_sc
 from gsamp_lib.experiments.sweeps.backends import run_tasks
 from gsamp_lib.experiments.sweeps.checkpoint import Checkpoint
 from gsamp_lib.experiments.sweeps.dataset import assemble, check_names, failures
-from gsamp_lib.experiments.sweeps.plan import Plan, Trials, make_plan
+from gsamp_lib.experiments.sweeps.plan import Plan, Trials, make_plan, overridden
 from gsamp_lib.experiments.sweeps.resume import resume
 from gsamp_lib.experiments.sweeps.trial import Part, Point, part_of
 from gsamp_lib.model import Scenario
+from gsamp_lib.model.unused import changed, warn_unused
 
 NO_PATHS = (
     "Bounds II and III, and the scores of angles, are left out: they rest on each user's paths, "
@@ -106,7 +107,8 @@ def sweep(
     TrialFailedWarning
         If a method raised. Its mean at that point is then NaN.
     UserWarning
-        If the default `bounds` leave out those that do not describe the scenario's channels.
+        If the default `bounds` leave out those that do not describe the scenario's channels; or if
+        a setting or an option has no effect at any point, as when an axis replaces it.
     """
     plan = make_plan(
         scenario,
@@ -124,6 +126,9 @@ def sweep(
         history=history,
         skip=skip,
     )
+    given = changed(scenario)
+    replaced = {name: f"the axis {by} sets it" for name, by in overridden(plan.axes, given).items()}
+    warn_unused(given, replaced, stacklevel=2)
     if bounds is paper_bounds and any(point.scenario.own_channels for point in plan.points):
         warnings.warn(NO_PATHS, stacklevel=2)
     if "notes" in plan.axes:  # the name is taken

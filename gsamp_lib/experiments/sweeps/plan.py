@@ -1,6 +1,7 @@
 """What a sweep is to compute, checked before anything runs."""
 
 import itertools
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from gsamp_lib.experiments.scores import Bounder, Scorer, paper_bounds, paper_sc
 from gsamp_lib.experiments.sweeps.methods import Method, resolve_methods, told_the_fading
 from gsamp_lib.experiments.sweeps.trial import Part, Point, Record, trial_seed
 from gsamp_lib.model import Scenario, checks
+from gsamp_lib.model.unused import UnusedSettingWarning, unused, warn_unused
 
 _RESERVED = ("method", "estimator", "bound", "trial", "iteration", "seed", "error")
 Axis = dict[Any, dict[str, Any]]  # each label's changes to the settings and options
@@ -59,6 +61,8 @@ def make_plan(
     resolved = told_the_fading(resolved) if known_fading else resolved
     grid = {name: _axis(name, values) for name, values in (axes or {}).items()}
 
+    _warn_of_replaced(grid, resolved)
+
     points = []
     for labels in itertools.product(*grid.values()):
         at = dict(zip(grid, labels, strict=True))
@@ -79,10 +83,45 @@ def make_plan(
         parts = scenario.replace(**changes), running, options, score, bounds
         points.append(Point(*parts, known_noise, known_n_active, history, timed=timed))
 
+    reasons = [unused(point.scenario) for point in points]
+    everywhere = {k: why for k, why in reasons[0].items() if all(k in own for own in reasons)}
+    warn_unused(vars(points[0].scenario), everywhere, stacklevel=3)
+
     told = {"known_noise": known_noise, "known_n_active": known_n_active}
     settings = {"scenario": scenario, "methods": resolved, "axes": grid, "skip": skip, **told}
     seeds = [trial_seed(seed, trial) for trial in range(trials)]
     return Plan(grid, resolved, points, seed, seeds, settings | {"trials": trials, "score": score})
+
+
+def overridden(axes: Mapping[str, Axis], given: Mapping[str, Any]) -> dict[str, str]:
+    """Each `given` value that an axis replaces by another at every point, and that axis."""
+    return {
+        name: axis
+        for axis, changes in axes.items()
+        for name, value in given.items()
+        if all(name in own and not np.array_equal(own[name], value) for own in changes.values())
+    }
+
+
+def check_settings(axes: Mapping[str, Axis], settings: Mapping[str, Any]) -> None:
+    """Refuse a figure's `settings`, if one of its axes would replace any."""
+    for (axis, changes), (name, value) in itertools.product(axes.items(), settings.items()):
+        values = [own[name] for own in changes.values() if name in own]
+        if len(values) == len(changes) and not all(np.array_equal(v, value) for v in values):
+            raise ValueError(
+                f"settings: expected no {name}, since this figure's axis {axis} sets it; change "
+                "the figure's own parameter for that axis instead"
+            )
+
+
+def _warn_of_replaced(axes: Mapping[str, Axis], methods: Mapping[str, Method]) -> None:
+    """Warn of a value that an axis always replaces: another axis's, or a method's option."""
+    owners = {name: f"the method {label}" for label, one in methods.items() for name in one.options}
+    for axis, changes in axes.items():
+        for name in owners.keys() & set.intersection(*map(set, changes.values())):
+            message = f"{name} of {owners[name]} has no effect, since the axis {axis} sets it"
+            warnings.warn(message, UnusedSettingWarning, stacklevel=4)
+        owners |= {name: f"the axis {axis}" for own in changes.values() for name in own}
 
 
 def _axis(name: str, values: Any) -> Axis:

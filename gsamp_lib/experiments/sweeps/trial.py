@@ -16,6 +16,7 @@ from gsamp_lib.experiments.scores.metrics import Ratio
 from gsamp_lib.experiments.sweeps.methods import Method
 from gsamp_lib.model import Scenario, Scene
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.unused import already_warned
 
 # Plain JSON: "estimator" and "bound" map label -> score -> [value] or [error, energy];
 # "history" maps label -> NMSE by iteration, and "errors" label -> message.
@@ -85,6 +86,7 @@ def trial_seed(seed: int, trial: int) -> int:
 
 @one_thread()  # so that the numbers do not depend on where the trial ran
 @held_back()  # a sweep counts notes, and does not print them
+@already_warned()
 def run_trial(point: Point, seed: int, nudge: float = 0.0) -> Record:
     """Draw the scene and score every method on it. A method that raises is recorded as failed.
 
