@@ -11,6 +11,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,7 @@ from queue import SimpleQueue
 
 import joblib
 import nbformat
+from check_prose import faults
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
@@ -136,6 +138,8 @@ def main() -> None:
     choice.add_argument("--store", action="store_true", help="also refresh the stored outputs")
     args = parser.parse_args()
 
+    if unchecked := [f for path in ROOT.glob("notebooks/figures/*.ipynb") for f in faults(path)]:
+        sys.exit("\n".join(unchecked))
     for folder in (STAGE, ROOT / "_build" / "html"):
         shutil.rmtree(folder, ignore_errors=True)
     for name in ("book", "notebooks"):
@@ -148,7 +152,7 @@ def main() -> None:
     if args.store:
         store_readme_figure()
 
-    jupyter_book = Path(sys.executable).with_name("jupyter-book")
+    jupyter_book = Path(sysconfig.get_path("scripts"), "jupyter-book")
     options = ["--all", "-W", "--keep-going", "-q", "--path-output", str(ROOT)]
     # Typesetting leaves cores idle, so the recheck runs beside it.
     with subprocess.Popen([sys.executable, "-m", "benchmarks", "--check"], cwd=ROOT) as recheck:
