@@ -3,7 +3,10 @@
 import os
 import threading
 import time
+from contextlib import suppress
 from functools import lru_cache
+
+import psutil
 
 from gsamp_lib.experiments.sweeps.library import library_digest
 from gsamp_lib.experiments.sweeps.parcel import Modules, provide, unpack
@@ -40,9 +43,10 @@ def exit_with(parent: int) -> None:
     """End this worker when the sweep's process is gone, as after kill -9."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        with suppress(psutil.NoSuchProcess):
+            sweep = psutil.Process(parent)  # on Windows an orphan keeps its parent's number
+            while sweep.is_running() and sweep.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
         os._exit(1)
 
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()

@@ -2,6 +2,7 @@ import importlib
 import json
 import subprocess
 import sys
+import sysconfig
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,7 +20,7 @@ def project(tmp_path, monkeypatch):
     def write(files):
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_text(text)
+            (tmp_path / name).write_text(text, "utf-8")
         importlib.invalidate_caches()
 
     yield write
@@ -33,7 +34,7 @@ def start_cluster(folder, n_workers, nanny):
     """A real scheduler and its workers, on loopback, started in a folder of their own."""
     from distributed import Client
 
-    dask, record = Path(sys.executable).with_name("dask"), folder / "scheduler.json"
+    dask, record = Path(sysconfig.get_path("scripts"), "dask"), folder / "scheduler.json"
     shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     shared += ["--scheduler-file", record]
     worker = ["worker", "--nthreads", "1", "--nanny" if nanny else "--no-nanny"]

@@ -1,9 +1,9 @@
 import os
-import signal
 import threading
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 
@@ -26,7 +26,7 @@ def deadly(small, trial, marker=None):
     def method(Y, A, array):
         if np.array_equal(A, fatal) and not (marker and marker.exists()):
             Path(marker or os.devnull).touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         return gs.estimate(Y, A, array)
 
     return {"mine": method}
@@ -47,7 +47,7 @@ def test_dask_gives_the_same_numbers_though_a_worker_is_killed(small, tmp_path, 
     with cluster(2) as (address, workers):
         methods = deadly(small, 5, tmp_path / "died")
         results = sweep(small, methods, trials=8, scheduler=address)
-        assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
+        assert sorted(worker.poll() is None for worker in workers) == [False, True]
         xr.testing.assert_equal(results, sweep(small, methods, trials=8, workers=1))
 
         quick = ["-p", "trials", "2", "-p", "snr_db", "10", "-p", "methods", "[somp-ls]"]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 import xarray as xr
 
@@ -14,9 +15,11 @@ from gsamp_lib.experiments.sweeps import resume
 from gsamp_lib.experiments.sweeps.checkpoint import CheckpointWarning
 
 SCRIPT = """
-import sys, time
+import signal, sys, time
 import gsamp_lib as gs
 from gsamp_lib.experiments import save_results, sweep
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 
 def slow(Y, A, array):
     with open("calls", "a") as log:
@@ -31,25 +34,31 @@ save_results(results, sys.argv[1] + ".nc")
 """
 
 
-@pytest.mark.parametrize(("how", "workers"), [(signal.SIGINT, "1"), (signal.SIGKILL, "2")])
+NOT_ON_WINDOWS = pytest.mark.skipif(
+    sys.platform == "win32", reason="it has no such signal or limit"
+)
+
+
+@pytest.mark.parametrize(
+    ("how", "workers"), [pytest.param("interrupt", "1", marks=NOT_ON_WINDOWS), ("kill", "2")]
+)
 def test_an_interrupted_sweep_resumes_to_the_same_result(tmp_path, how, workers):
     def start(name, workers):
-        def interruptible():  # a background job inherits SIGINT ignored
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
         command = [sys.executable, "-c", SCRIPT, name, workers]
-        return subprocess.Popen(command, cwd=tmp_path, preexec_fn=interruptible)
+        return subprocess.Popen(command, cwd=tmp_path)
 
     calls = tmp_path / "calls"
     calls.touch()
     process = start("broken", workers)
     while calls.stat().st_size < 15 and process.poll() is None:
         time.sleep(0.01)
-    process.send_signal(how)
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.kill() if how == "kill" else process.send_signal(signal.SIGINT)
     assert process.wait() != 0
     with sqlite3.connect(tmp_path / "broken") as db:
         stored = db.execute("SELECT count(*) FROM trials").fetchone()[0]
-    time.sleep(1.5)  # until orphaned workers have gone
+    _, left = psutil.wait_procs(children, timeout=5)
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in left)  # no worker outlives it
     calls.write_text("")
 
     assert start("broken", "1").wait() == 0
@@ -130,6 +139,7 @@ def test_a_new_method_leaves_the_others_alone(run):
     xr.testing.assert_identical(results, fresh)
 
 
+@NOT_ON_WINDOWS
 def test_a_failed_write_names_the_file_and_the_cause(tmp_path):
     limit = "import resource, signal; signal.signal(signal.SIGXFSZ, signal.SIG_IGN)\n"
     limit += "resource.setrlimit(resource.RLIMIT_FSIZE, (16384, 16384))\n"
