@@ -25,6 +25,32 @@ jobs:
         with:
           path: _build/html
 
+  quick:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: bash # so that any line can fail its step
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: constraints.txt
+      - run: pip install -c constraints.txt -e ".[book,test]"
+      - run: |
+          gsamp estimate tests/io/data/octave_v7.mat --aperture 7.5 -o result.nc
+          gsamp figure 1 -p trials 2 -p snr_db "[0, 10]"
+          python -m benchmarks --check snapshot
+      - run: >
+          pytest tests/formats tests/io tests/book/test_pages.py
+          tests/experiments/figures/test_runs.py tests/experiments/sweeps/test_checkpoint.py
+
   publish:
     if: github.event_name == 'push'
     needs: check
