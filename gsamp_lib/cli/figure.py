@@ -30,7 +30,7 @@ def add_commands(commands: Any) -> None:
         action="append",
         default=[],
         metavar=("NAME", "VALUE"),
-        help="set a parameter: -p trials 5 -p snr_db '[0, 10]'",
+        help='set a parameter: -p trials 5 -p snr_db "[0, 10]"',
     )
     parser.add_argument("-o", "--output", metavar="FOLDER", help="where to write (default: out)")
     parser.add_argument("--workers", type=int, help="local processes (default: one per core)")

@@ -18,7 +18,7 @@ def parse_value(text: str) -> Any:
     try:
         node = yaml.compose(text, yaml.BaseLoader)
     except yaml.YAMLError:
-        raise ValueError(f"expected a value such as 5, true or '[0, 10]', got {text!r}") from None
+        raise ValueError(f'expected a value such as 5, true or "[0, 10]", got {text!r}') from None
 
     # YAML's own typing is not used: it reads 1e-3 as a string, and "on" as a boolean.
     def build(node: Any) -> Any:

@@ -29,7 +29,7 @@ def standing(number, text):
 
 
 def test_the_equations_page_says_what_the_chapters_show():
-    page = (ROOT / "book" / "equations.md").read_text()
+    page = (ROOT / "book" / "equations.md").read_text("utf-8")
     rows = re.findall(r"^\| \{ref\}`eq-(\d+)` \| .* \| (.*) \| (.*) \|$", page, re.MULTILINE)
     assert [int(number) for number, *_ in rows] == list(range(1, 79))
     text = "\n".join(map(shown, sorted(ROOT.glob("notebooks/*.ipynb"))))
@@ -60,14 +60,15 @@ def test_notebooks_store_clean_outputs_for_nbval(path):
             assert output.data["text/plain"].startswith("panel 0"), "display figures with show()"
             del output.data["image/png"]
     assert not re.search(r"NBVAL_|nbval-|/(home|root|tmp|work|Users)/", str(cells))
-    assert str(path.relative_to(ROOT).with_suffix("")) in (ROOT / "_toc.yml").read_text()
+    page = path.relative_to(ROOT).with_suffix("").as_posix()
+    assert page in (ROOT / "_toc.yml").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", ["README.md", "book/own_data.md", "book/snapshot.md"])
 def test_python_examples_run(page, samples, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(samples / "octave_v7.mat", "capture.mat")
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert blocks
     exec("\n".join(blocks), {})
 
@@ -85,7 +86,7 @@ def test_imports_point_one_way():
     }
     for package, rank in layers.items():
         for path in (ROOT / "gsamp_lib" / package).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text())):
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
                 if isinstance(node, ast.ImportFrom) and node.module.startswith("gsamp_lib."):
                     other = node.module.split(".")[1]
                     assert other == package or layers.get(other, -1) < rank, (path, other)
@@ -127,3 +128,13 @@ def test_the_tutorial_is_short_and_needs_only_the_api_page():
     names = {*", ".join(imports).split(", "), *re.findall(r"\bgs\.(\w+)", code)}
     listed = re.findall(r"\w+", (ROOT / "book" / "api.md").read_text("utf-8"))
     assert names <= {*listed, *plots.__all__}  # the page lists all that `plots` exports
+
+
+@pytest.mark.parametrize(
+    "path", [ROOT / "README.md", *ROOT.glob("book/*.md"), *NOTEBOOKS], ids=lambda path: path.name
+)
+def test_a_command_is_written_so_that_every_shell_takes_it(path):
+    text = shown(path) if path.suffix == ".ipynb" else path.read_text("utf-8")
+    for block in re.findall(r"```bash\n(.*?)```", text, re.DOTALL):
+        commands = re.sub(r" +#.*", "", block)
+        assert not re.search(r"'|[\\&]$|^source ", commands, re.MULTILINE), block
