@@ -65,7 +65,7 @@ def plot_phases(limits: xr.Dataset, width: float = style.COLUMN_INCHES) -> Figur
 
 def sizing_figure() -> SliderFigure:
     """Slide the active users of Table II, and see how many symbols they need."""
-    lengths, steps, red = np.arange(4, 124, 2), [], style.curve_style("gridless")["color"]
+    lengths, steps, orange = np.arange(4, 124, 2), [], style.curve_style("gridless")["color"]
     for K_a in (25, 50, 100, 150, 200):
         found = [state_evolution(Scenario(n_active=K_a, pilot_length=G)) for G in lengths.tolist()]
         errors = db(np.array([one.nmse for one in found]))
@@ -75,12 +75,12 @@ def sizing_figure() -> SliderFigure:
         )
         caption = (
             f"A large system reaches −20 dB with {found[0].fewest_symbols(TARGET)} symbols. "
-            f"From {lengths[close].max() + 2} on, a real one should follow the red curve."
+            f"From {lengths[close].max() + 2} on, a real one should follow the orange curve."
         )
         curves = [
             Curve("Bound II, by (L2)", 0, lengths, bound, line_look("black", "dash")),
-            Curve("State evolution", 0, lengths, errors, line_look(red)),
-            Curve("Close to the threshold", 0, lengths[close], errors[close], dots_look(red, 6)),
+            Curve("State evolution", 0, lengths, errors, line_look(orange)),
+            Curve("Close to the threshold", 0, lengths[close], errors[close], dots_look(orange, 6)),
         ]
         steps.append(Step(str(K_a), caption, curves))
     return SliderFigure(
