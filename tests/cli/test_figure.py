@@ -143,7 +143,7 @@ def test_a_rerun_keeps_the_earlier_one_and_a_failure_displaces_nothing(
     assert run("2", "[somp-ls]") == 0
     first = files(tmp_path / "out")
     assert run("3", "[mine.py:broken]") == 1
-    (failed,) = (tmp_path / "out" / "failed").iterdir()
+    (failed,) = (tmp_path / "out" / "failed").glob("figure_winners-*")
     assert files(tmp_path / "out") == first
     assert load_results(failed / "figure_winners.nc").sizes["trial"] == 3
     assert run("3", "[somp-ls]") == 0

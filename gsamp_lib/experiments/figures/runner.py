@@ -91,11 +91,12 @@ def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLik
 def run_notebook(
     source: Path, parameters: Mapping[str, Any], folder: Path, stage: Path, env: Mapping[str, str]
 ) -> Path:
-    """Execute `source` with the variables `env`, into `stage`; or into `folder`, if it fails."""
+    """Execute `source` with the variables `env`, into `stage`; or under `folder`, if it fails."""
     import papermill
     from nbclient.exceptions import DeadKernelError
 
     from gsamp_lib.experiments.figures.kernel import this_python
+    from gsamp_lib.experiments.figures.runs import FAILED
 
     executed = stage / source.name
     try:
@@ -110,7 +111,8 @@ def run_notebook(
             stderr_file=sys.stderr,
         )
     except papermill.PapermillExecutionError as error:
-        unfinished = executed.replace(folder / f"{source.stem}.unfinished.ipynb")
+        (folder / FAILED).mkdir(exist_ok=True)
+        unfinished = executed.replace(folder / FAILED / f"{source.stem}.unfinished.ipynb")
         raise FigureError(f"{source.stem}: {error.evalue} (see {unfinished})") from error
     except DeadKernelError as error:
         raise FigureError(f"{source.stem}: interrupted, or out of memory") from error
