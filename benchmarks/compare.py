@@ -19,7 +19,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 from benchmarks import tree
 from benchmarks.scenes import Families, faint_families, families, switched_families
 from gsamp_lib.experiments.scores.summary import db
-from gsamp_lib.experiments.sweeps.pools import ONE_THREAD
+from gsamp_lib.experiments.sweeps.pools import WORKER_ENV
 
 ROOT = Path(__file__).resolve().parent.parent
 LIMIT_DB = 0.2
@@ -56,7 +56,7 @@ def paired(trees: Sequence[Path], kinds: Families) -> Iterator[tuple[str, list[T
     with ExitStack() as stack:
         pools = [
             stack.enter_context(
-                ProcessPoolExecutor(1, initializer=tree.use, initargs=(folder,), env=ONE_THREAD)
+                ProcessPoolExecutor(1, initializer=tree.use, initargs=(folder,), env=WORKER_ENV)
             )
             for folder in trees
         ]

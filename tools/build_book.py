@@ -29,6 +29,7 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
 from gsamp_lib.experiments.figures.kernel import this_python
+from gsamp_lib.experiments.sweeps.pools import WORKER_ENV
 
 ROOT = Path(__file__).resolve().parent.parent
 STAGE = ROOT / "_build" / "source"
@@ -105,10 +106,7 @@ def execute_all(sources: list[Path], trials: int | None, store: bool) -> None:
         GSAMP_PROGRESS="0",
         GSAMP_PNG="0",  # the pages hold their own pictures, and link to the PDF files
         GSAMP_WORKERS=str(cores // jobs),
-        OPENBLAS_NUM_THREADS="1",
-        # glibc would hand each large temporary back to the kernel, and fault it in again.
-        MALLOC_TRIM_THRESHOLD_=str(2**28),
-        MALLOC_MMAP_THRESHOLD_=str(2**25),
+        **WORKER_ENV,
     )
     readers = [path for path in sources if trials and READS.search(path.read_text("utf-8"))]
     others = [path for path in sources if path not in readers]

@@ -14,10 +14,14 @@ from gsamp_lib.experiments.sweeps.worker import Job, exit_with
 
 _QUEUED = 2  # trials handed out per worker, so that none waits for its next
 _WARN_AFTER_S, _WORKER_WAIT_S = 2.0, 30.0  # with no worker on a Dask scheduler
-ONE_THREAD = {  # the environment of a worker
-    f"{library}_NUM_THREADS": "1"
-    for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
-} | {"VECLIB_MAXIMUM_THREADS": "1"}
+_THREADED = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
+WORKER_ENV = {
+    **{f"{library}_NUM_THREADS": "1" for library in _THREADED},
+    "VECLIB_MAXIMUM_THREADS": "1",
+    # glibc would hand each large temporary back to the kernel, and fault it in again.
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+}
 
 
 class Pool(Protocol):
@@ -41,7 +45,7 @@ class LocalPool:
 
     def _start(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(
-            self.workers, initializer=exit_with, initargs=(os.getpid(),), env=ONE_THREAD
+            self.workers, initializer=exit_with, initargs=(os.getpid(),), env=WORKER_ENV
         )
 
     def size(self) -> int:
