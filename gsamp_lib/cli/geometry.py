@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from gsamp_lib.model.planar import AnyArray
 
 _SAME_PORTS = 1e-3  # wavelengths; positions copied from a display still agree
-_BLOCK, _SLOT = 12, 14  # the subcarriers of a resource block, and the symbols of a slot
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,12 +52,12 @@ def check_axes(
     args: argparse.Namespace, y_shape: tuple[int, ...], a_shape: tuple[int, ...]
 ) -> None:
     """Refuse a 5G resource grid in MATLAB's order, where no flag says which axis is which."""
-    from gsamp_lib.estimators.samples.shapes import AXES
+    from gsamp_lib.estimators.samples.shapes import AXES, RESOURCE_BLOCK, SLOT
 
     counted = args.positions is not None or args.frequencies_hz is not None
     if len(y_shape) == 3 and y_shape[:2] == a_shape[:2] and not counted:
         subcarriers, symbols, ports = y_shape
-        if subcarriers % _BLOCK == symbols % _SLOT == 0 and ports < subcarriers:
+        if subcarriers % RESOURCE_BLOCK == symbols % SLOT == 0 and ports < subcarriers:
             raise ValueError(
                 f"Y has shape {y_shape}, which may be subcarriers, symbols, ports, but {AXES}; "
                 "if they are in our order, say so by giving --positions or --frequencies-hz"
@@ -91,6 +90,7 @@ def options(args: argparse.Namespace, shape: tuple[int, ...], ports: "AnyArray")
     """The keywords of `estimate` that the flags set, for a Y of this shape."""
     import numpy as np
 
+    from gsamp_lib.estimators.samples.shapes import AXES
     from gsamp_lib.model import checks
 
     if len(shape) == 3 and not is_wideband(args):
@@ -99,7 +99,7 @@ def options(args: argparse.Namespace, shape: tuple[int, ...], ports: "AnyArray")
             "give --subcarrier-spacing-hz or --frequencies-hz"
         )
     if len(shape) != 3 and (is_wideband(args) or {args.min_delay_s, args.max_delay_s} != {None}):
-        raise ValueError(f"Y: expected subcarriers on a third axis, got shape {shape}")
+        raise ValueError(f"Y: expected subcarriers on a third axis, got shape {shape}; {AXES}")
     given = {name: getattr(args, name) for name in ("min_distance", "min_delay_s", "max_delay_s")}
     if args.frequencies_hz is not None:
         given["frequencies_hz"] = numbers(args.frequencies_hz, "frequencies_hz")

@@ -21,11 +21,13 @@ def grids(kind):
     return received, sent if "layer" in kind else sent[..., 0]
 
 
+@pytest.mark.parametrize("one_port", [False, True])
 @pytest.mark.parametrize("kind", ["sparse", "full", "sparse layer", "full layer"])
-def test_it_is_refused_with_our_order(kind, gsamp):
-    Y, A = grids(kind)
+def test_it_is_refused_with_our_order(kind, one_port, gsamp):
+    (Y, A), array = grids(kind), gs.LinearArray([0]) if one_port else ARRAY
+    Y = Y[..., 0] if one_port else Y  # MATLAB drops a last axis of length one
     with pytest.raises(ValueError, match=ORDER):
-        gs.estimate(Y, A, ARRAY, frequencies_hz=TONES)
+        gs.estimate(Y, A, array, frequencies_hz=TONES)
     np.savez("nr.npz", Y=Y, A=A)
     status, _, error = gsamp(FLAGS)
     assert status == 1 and ORDER in error

@@ -16,6 +16,7 @@ MANY_SNAPSHOTS = (
     "signal stay the same, or else estimate each by itself"
 )
 POLARISATIONS = "two polarisations are outside the model: estimate each from its own ports"
+RESOURCE_BLOCK, SLOT = 12, 14  # in 5G, the subcarriers of one and the symbols of the other
 AXES = (
     "our axes are symbols, ports, subcarriers for Y, and symbols, users, subcarriers for A; from "
     "MATLAB's 5G order, pass permute(rxGrid, [2 3 1]) and permute(refGrid, [2 3 1])"
@@ -50,7 +51,7 @@ def naming_the_axes(y_shape: tuple[int, ...], a_shape: tuple[int, ...]) -> Itera
     try:
         yield
     except ValueError as error:
-        if len(y_shape) == 3 and y_shape[:2] == a_shape[:2]:
+        if y_shape[:2] == a_shape[:2] and (len(y_shape) == 3 or y_shape[-1] % SLOT == 0):
             raise ValueError(f"{error}; {AXES}") from None
         raise
 
@@ -86,7 +87,7 @@ def _check_wideband(shape: tuple[int, ...], length: int, sampling: Sampling, alo
     expected, hint = (length, *sampling.shape), ""
     if shape == expected or (alone and shape == sampling.shape):
         return
-    from_matlab = len(shape) == 3 and shape[::-2] == sampling.shape
+    from_matlab = len(shape) in (2, 3) and ((*shape, 1)[2], shape[0]) == sampling.shape
     if (
         from_matlab
         or sorted(shape) == sorted(expected)
