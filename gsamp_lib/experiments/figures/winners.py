@@ -1,5 +1,7 @@
 """A map of which method wins, over two axes of a sweep."""
 
+from textwrap import fill
+
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
@@ -11,6 +13,7 @@ from gsamp_lib.experiments.scores.summary import mean_db, summarize
 from gsamp_lib.model import checks
 
 TIE_DB = 0.3  # a lead of less is within what trials can tell
+_LETTERS_AN_INCH = 19  # of the figure's width, in its cells
 
 
 def plot_winners(results: xr.Dataset, x: str, y: str, width: float = style.COLUMN_INCHES) -> Figure:
@@ -21,6 +24,7 @@ def plot_winners(results: xr.Dataset, x: str, y: str, width: float = style.COLUM
     errors = errors.transpose(checks.choice("y", y, axes), checks.choice("x", x, axes), "curve")
     order, ranked = errors.values.argsort(axis=2), np.sort(errors.values, axis=2)
     leads, looks = ranked[..., min(1, len(methods) - 1)] - ranked[..., 0], style.styles(methods)
+    letters = max(int(_LETTERS_AN_INCH * width / leads.shape[1]), len("10.0 dB ahead"))
     with mpl.rc_context(style.RC):
         figure = Figure((width, 0.9 + 0.38 * len(leads)))
         panel = figure.subplots()
@@ -30,7 +34,8 @@ def plot_winners(results: xr.Dataset, x: str, y: str, width: float = style.COLUM
             shade = (looks[best]["color"], min(0.2 + lead / 30, 0.7)) if not tied else "0.95"
             panel.add_patch(mpl.patches.Rectangle((j - 0.5, i - 0.5), 1, 1, fc=shade, ec="white"))
             words = "\n= ".join(sorted({best, second})) if tied else f"{best}\n{lead:.1f} dB ahead"
-            panel.text(j, i, for_plot(words), ha="center", va="center")
+            lines = (line if "$" in line else fill(line, letters) for line in words.split("\n"))
+            panel.text(j, i, for_plot("\n".join(lines)), ha="center", va="center")
         for axis, name in ((panel.xaxis, x), (panel.yaxis, y)):
             axis.set_ticks(range(results.sizes[name]), map(for_plot, results[name].values.tolist()))
             axis.set_label_text(style.axis_label(name))
