@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 import pytest
-from gsamp_lib.experiments.plots import plot_detection, plot_sweep
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,6 +11,7 @@ import gsamp_lib as gs
 from gsamp_lib.experiments import detection_scores, load_results, save_results, summarize, sweep
 from gsamp_lib.experiments.figures import openings, style
 from gsamp_lib.experiments.figures.winners import plot_winners
+from gsamp_lib.experiments.plots import plot_detection, plot_sweep
 from gsamp_lib.experiments.scores.detection import missed_shares
 from gsamp_lib.io import load_result, save_result
 from gsamp_lib.model.channels import complex_normal

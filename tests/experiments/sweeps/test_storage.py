@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import xarray as xr
-from gsamp_lib.experiments.plots import write_figure
 
 from gsamp_lib.experiments import load_results, save_results, summary_table, sweep
+from gsamp_lib.experiments.plots import write_figure
 
 LOW, HIGH = {"snr_db": 0}, {"snr_db": 10}
 
