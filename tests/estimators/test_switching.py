@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 import gsamp_lib as gs
-from benchmarks.switching import SOUNDINGS, sounding_scene, with_dft_window
+from benchmarks.switching import SOUNDINGS, sounding_scene, textbook
 from gsamp_lib.estimators.directions import strongest_direction
 from gsamp_lib.estimators.gridless.linear.covariance import covariance_of
 from gsamp_lib.estimators.gridless.linear.reduction import fold_repeats, shorten
@@ -159,7 +159,7 @@ def test_port_errors_and_dense_multipath_are_learned_under_a_mask():
 def test_sounding_signals_reach_the_bound_and_beat_a_dft_window(pilots):
     scenes = [sounding_scene(seed, pilots) for seed in range(3)]
     error, _, bound = sum(pooled(scenes))
-    window = sum(with_dft_window(s)["dft"]["nmse"][0] / s.noise_var for s in scenes)
+    window = sum(textbook(s)["dft"]["nmse"][0] / s.noise_var for s in scenes)
     assert db(error / bound) < 1.2 and error < window / 4
 
 
