@@ -15,9 +15,9 @@ from benchmarks.report import Table, Tables
 from benchmarks.scenes import Families, faint_families, families, switched_families
 from benchmarks.store import Store
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.gridless.inference.bands import _groupings
-from gsamp_lib.estimators.gridless.inference.candidates import CANDIDATES
-from gsamp_lib.estimators.gridless.inference.signs import profiles_to_try
+from gsamp_lib.estimators.gridless.proposals import CANDIDATES
+from gsamp_lib.estimators.gridless.shared_covariance import _groupings
+from gsamp_lib.estimators.gridless.signs import profiles_to_try
 from gsamp_lib.estimators.notes import held_back
 from gsamp_lib.experiments.scores.summary import db
 from gsamp_lib.model.checks import Array

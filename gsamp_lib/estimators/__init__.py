@@ -1,10 +1,10 @@
 """Joint activity detection and channel estimation."""
 
+from gsamp_lib.estimators.baselines.ofdm import dft_truncation, window_lmmse
 from gsamp_lib.estimators.baselines.sbar import sbar, sbar_schedule
 from gsamp_lib.estimators.dispatch import METHODS, estimate
 from gsamp_lib.estimators.interpolation import jakes_interpolate
 from gsamp_lib.estimators.notes import FitWarning
-from gsamp_lib.estimators.ofdm import dft_truncation, window_lmmse
 from gsamp_lib.estimators.result import AliasingWarning, Paths, Result
 
 __all__ = [

@@ -16,9 +16,9 @@ from gsamp_lib.estimators.baselines.angle_codebook import angle_codebook
 from gsamp_lib.estimators.baselines.covariance_ml import covariance_ml
 from gsamp_lib.estimators.baselines.mmv_amp import mmv_amp
 from gsamp_lib.estimators.baselines.somp_ls import somp_ls
-from gsamp_lib.estimators.corrected import on_corrected_ports
-from gsamp_lib.estimators.delay_window import comb_window, widened_if_needed
 from gsamp_lib.estimators.gridless import gridless
+from gsamp_lib.estimators.gridless.corrected import on_corrected_ports
+from gsamp_lib.estimators.gridless.window import comb_window, widened_if_needed
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.notes import announce, diagnose
 from gsamp_lib.estimators.paper.em_amp import em_amp

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from gsamp_lib.estimators.interpolation import Scattering, coinciding
 from gsamp_lib.estimators.multipath import Multipath
-from gsamp_lib.estimators.prediction import aliases_differ, predict
-from gsamp_lib.estimators.prediction_error import expected_error, nearly_aliased
+from gsamp_lib.estimators.prediction.channels import aliases_differ, predict
+from gsamp_lib.estimators.prediction.error import expected_error, nearly_aliased
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling

@@ -4,10 +4,10 @@ import numpy as np
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from gsamp_lib.estimators.gridless.denoiser.sweep import sweep
-from gsamp_lib.estimators.gridless.linear.step import LinearStep
-from gsamp_lib.estimators.gridless.model.geometry import make_geometry
-from gsamp_lib.estimators.gridless.state import Beliefs, Cavity, Modes, Prior
+from gsamp_lib.estimators.ep.linear import LinearStep
+from gsamp_lib.estimators.priors.multipath.denoiser.users import sweep
+from gsamp_lib.estimators.priors.multipath.geometry import make_geometry
+from gsamp_lib.estimators.priors.multipath.state import Beliefs, Cavity, Modes, Prior
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array

@@ -8,14 +8,13 @@ import numpy as np
 from scipy.special import logit
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.directions import effective_rank
-from gsamp_lib.estimators.gridless.constants import MAX_ACTIVITY, UNSEEN_USERS
-from gsamp_lib.estimators.gridless.denoiser.sweep import denoise_alone
-from gsamp_lib.estimators.gridless.model.parts import first_model
-from gsamp_lib.estimators.gridless.model.prior import learn_prior
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.denoiser.users import denoise_alone
+from gsamp_lib.estimators.priors.multipath.odds import MAX_ACTIVITY, UNSEEN_USERS, learn_prior
+from gsamp_lib.estimators.priors.multipath.prior import first_model
+from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.white import row_posterior
 from gsamp_lib.estimators.problem import Problem, energy
-from gsamp_lib.estimators.white_rows import row_posterior
+from gsamp_lib.estimators.samples.directions import effective_rank
 from gsamp_lib.model import Scenario, Scene
 from gsamp_lib.model.channels import complex_normal
 from gsamp_lib.model.checks import Array

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import gsamp_lib as gs
 from gsamp_lib.estimators import dispatch
-from gsamp_lib.estimators.gridless.inference.activity import two_groups
+from gsamp_lib.estimators.gridless.two_groups import two_groups
 from gsamp_lib.model.channels import complex_normal
 
 pytestmark = pytest.mark.filterwarnings("ignore::gsamp_lib.FitWarning")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.directions import noise_edge, strongest_direction
+from gsamp_lib.estimators.samples.directions import noise_edge, strongest_direction
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 

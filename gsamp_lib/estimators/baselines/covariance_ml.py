@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.powers import Powers, coordinate_descent
+from gsamp_lib.estimators.baselines.powers import Powers, coordinate_descent
+from gsamp_lib.estimators.priors.white import told_powers
 from gsamp_lib.estimators.problem import Problem, Solution
-from gsamp_lib.estimators.white_rows import told_powers
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 

@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.directions import effective_rank
+from gsamp_lib.estimators.priors.white import row_posterior, told_powers
 from gsamp_lib.estimators.problem import NOISE_FLOOR, Problem, Solution, energy
+from gsamp_lib.estimators.samples.directions import effective_rank
 from gsamp_lib.estimators.samples.observation import Observation
-from gsamp_lib.estimators.white_rows import row_posterior, told_powers
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 

@@ -4,28 +4,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.gridless.constants import MOST_PATHS
-from gsamp_lib.estimators.gridless.inference.activity import settle_activity
-from gsamp_lib.estimators.gridless.inference.bands import BandFit
-from gsamp_lib.estimators.gridless.inference.candidates import choose
-from gsamp_lib.estimators.gridless.inference.fallback import fall_back
-from gsamp_lib.estimators.gridless.inference.long_band import (
+from gsamp_lib.estimators.ep.loop import Rounds
+from gsamp_lib.estimators.ep.reduction import distinct_pilots, fold_repeats, shorten
+from gsamp_lib.estimators.gridless.fallback import MOST_PATHS, fall_back
+from gsamp_lib.estimators.gridless.long_band import (
     LONG_BAND,
     DelayProfile,
     filter_long_band,
 )
-from gsamp_lib.estimators.gridless.inference.rounds import Rounds
-from gsamp_lib.estimators.gridless.inference.runs import Runs
-from gsamp_lib.estimators.gridless.linear.reduction import distinct_pilots, fold_repeats, shorten
-from gsamp_lib.estimators.gridless.model.parts import first_model
-from gsamp_lib.estimators.gridless.model.prior import declared_activity
+from gsamp_lib.estimators.gridless.proposals import choose
 from gsamp_lib.estimators.gridless.report.assumptions import assumption_notes
 from gsamp_lib.estimators.gridless.report.doubts import doubts
 from gsamp_lib.estimators.gridless.report.multipath import mean_scattering, user_multipath
 from gsamp_lib.estimators.gridless.report.paths import user_paths
 from gsamp_lib.estimators.gridless.report.uncertainty import error_variances
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.runs import Runs
+from gsamp_lib.estimators.gridless.shared_covariance import BandFit
+from gsamp_lib.estimators.gridless.two_groups import settle_activity
 from gsamp_lib.estimators.multipath import Multipath
+from gsamp_lib.estimators.priors.multipath.odds import declared_activity
+from gsamp_lib.estimators.priors.multipath.prior import first_model
+from gsamp_lib.estimators.priors.multipath.state import Beliefs
 from gsamp_lib.estimators.problem import Problem, Solution, column_energy
 from gsamp_lib.estimators.result import Paths, no_paths
 from gsamp_lib.model import Calibration, checks

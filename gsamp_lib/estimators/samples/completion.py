@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gsamp_lib.estimators.prediction import fill_holes, ports_alias, predict
-from gsamp_lib.estimators.prediction_error import expected_error
+from gsamp_lib.estimators.prediction.channels import fill_holes, ports_alias, predict
+from gsamp_lib.estimators.prediction.error import expected_error
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.result import Paths, Result
 from gsamp_lib.estimators.samples.observed import Observed

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from gsamp_lib.bounds import oracle_least_squares
-from gsamp_lib.estimators.ofdm import dft_truncation, tap_spacing, window_lmmse
+from gsamp_lib.estimators.baselines.ofdm import dft_truncation, tap_spacing, window_lmmse
 from gsamp_lib.experiments.scores.hardware import lmmse_reference
 from gsamp_lib.experiments.scores.paper import Scores, as_nmse, scene_bounds
 from gsamp_lib.model import Scene

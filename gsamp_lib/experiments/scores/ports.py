@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib.estimators import Result, jakes_interpolate
-from gsamp_lib.estimators.prediction import predict
+from gsamp_lib.estimators.prediction.channels import predict
 from gsamp_lib.experiments.scores.paper import Scores, scene_bounds
 from gsamp_lib.model import Scene, checks
 from gsamp_lib.model.checks import Array

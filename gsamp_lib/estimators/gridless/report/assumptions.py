@@ -8,14 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import MOSTLY_SEEN, RICHER_MODEL_NATS
-from gsamp_lib.estimators.gridless.inference.candidates import choose
-from gsamp_lib.estimators.gridless.inference.outcome import Outcome
-from gsamp_lib.estimators.gridless.inference.runs import Runs
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
-from gsamp_lib.estimators.gridless.model.parts import Model, first_model
-from gsamp_lib.estimators.gridless.model.scan import SearchTooLarge
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.proposals import MOSTLY_SEEN, choose
+from gsamp_lib.estimators.gridless.runs import RICHER_MODEL_NATS, Runs
+from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
+from gsamp_lib.estimators.priors.multipath.prior import Model, first_model
+from gsamp_lib.estimators.priors.multipath.scan import SearchTooLarge
+from gsamp_lib.estimators.priors.multipath.state import Beliefs
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model import Calibration

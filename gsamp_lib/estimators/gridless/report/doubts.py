@@ -1,12 +1,12 @@
 """The notes on the chosen outcome."""
 
-from gsamp_lib.estimators.gridless.calibration.start import NO_REFERENCE
-from gsamp_lib.estimators.gridless.inference.bands import TOO_ALIKE, BandFit, is_undecided
-from gsamp_lib.estimators.gridless.inference.noise import UNSURE, is_unsure
-from gsamp_lib.estimators.gridless.inference.outcome import Outcome
-from gsamp_lib.estimators.gridless.inference.runs import Runs
-from gsamp_lib.estimators.gridless.inference.signs import found_paths
+from gsamp_lib.estimators.gridless.noise import UNSURE, is_unsure
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.port_starts import NO_REFERENCE
 from gsamp_lib.estimators.gridless.report.overload import overload_notes
+from gsamp_lib.estimators.gridless.runs import Runs
+from gsamp_lib.estimators.gridless.shared_covariance import TOO_ALIKE, BandFit, is_undecided
+from gsamp_lib.estimators.gridless.signs import found_paths
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.calibration import UNKNOWN_PHASE
 

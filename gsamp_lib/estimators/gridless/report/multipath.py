@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.delay_aliases import EARLY
-from gsamp_lib.estimators.gridless.inference.long_band import DelayProfile
-from gsamp_lib.estimators.gridless.inference.outcome import Outcome
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
-from gsamp_lib.estimators.gridless.model.parts import Model
-from gsamp_lib.estimators.gridless.state import Beliefs
+from gsamp_lib.estimators.gridless.long_band import DelayProfile
+from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.multipath import Multipath
+from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
+from gsamp_lib.estimators.priors.multipath.prior import Model
+from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.samples.delay_aliases import EARLY
 from gsamp_lib.model.checks import Array
 
 EARLY_SHARE = 0.01  # of a delay profile, at either end, that lies outside its extent

@@ -3,18 +3,16 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from gsamp_lib.estimators.gridless.constants import (
-    BARELY_FOUND,
-    BARELY_FOUND_SHARE,
-    DROWNED,
-    MAIN_LOBE,
-    OVERLOADED,
-    PILED_UP,
-    SHORT_PILOTS,
-)
-from gsamp_lib.estimators.gridless.inference.outcome import Outcome
-from gsamp_lib.estimators.gridless.model.geometry import wrapped
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.signs import SHORT_PILOTS
+from gsamp_lib.estimators.priors.multipath.denoiser.search import MAIN_LOBE
+from gsamp_lib.estimators.priors.multipath.geometry import wrapped
 from gsamp_lib.estimators.samples.observation import Observation
+
+OVERLOADED = 0.6  # a fit with this many unknowns a sample is not unique
+PILED_UP = 0.8  # nor are the gains of this many paths a symbol from one direction
+DROWNED = 20.0  # τ over the noise, which the users that were not found have raised
+BARELY_FOUND, BARELY_FOUND_SHARE = 20.0, 0.2  # nats of evidence, and the share of users below that
 
 MOSTLY_FOUND = 0.8  # of the users that the caller says are there
 

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import MIRROR_SIGMAS
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, wrapped
 from gsamp_lib.estimators.gridless.report.uncertainty import uncertainty
-from gsamp_lib.estimators.gridless.state import Beliefs, Modes
+from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
+from gsamp_lib.estimators.priors.multipath.state import Beliefs, Modes
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.result import ERROR_NAMES, Paths
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.calibration import UNKNOWN_PHASE
 from gsamp_lib.model.checks import Array
+
+MIRROR_SIGMAS = 2.0  # a mirror image this near to the range fits as well
 
 # A circular error is within 1.73 standard errors in 95 % of cases, and one of phase alone in 1.96.
 ALONG_A_LINE = 1.96 / 1.73

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.gridless.constants import (
-    BEAMWIDTH,
-    MAX_VALLEY,
-    REAL_NEIGHBOUR,
-    SPLIT_CHI2,
-    SURE_SPLIT_CHI2,
-    VALLEY,
-)
-from gsamp_lib.estimators.gridless.inference.outcome import Outcome
-from gsamp_lib.estimators.gridless.model.geometry import Geometry, waves
-from gsamp_lib.estimators.gridless.state import Beliefs, Modes
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.priors.multipath.geometry import Geometry, waves
+from gsamp_lib.estimators.priors.multipath.state import Beliefs, Modes
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
+
+SPLIT_CHI2 = 11.3  # noise alone passes it for one path in a hundred (three degrees of freedom)
+SURE_SPLIT_CHI2 = 21.1  # and this for one in ten thousand
+BEAMWIDTH = 2.0  # in cosine, times the spread of the ports' slopes
+VALLEY, MAX_VALLEY = 20.0, 6.0  # how fast and how far a close pair's errors widen, set for coverage
+REAL_NEIGHBOUR = 20.0  # in noise variances; a weaker one may be noise, and widens nothing
 
 _RIDGE = 1e-13  # keeps the information of coincident paths invertible
 

@@ -1,1 +1,0 @@
-"""Learning the ports' errors from the users."""

@@ -1,1 +1,0 @@
-"""Expectation propagation, and the choice between runs that assume different things."""

@@ -1,1 +1,0 @@
-"""The linear step, which knows the pilots and nothing of paths."""

@@ -1,0 +1,1 @@
+"""Channels between the ports and subcarriers that were heard, and their expected error."""

@@ -1,0 +1,1 @@
+"""Priors on an active user's row of X."""
