@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
-from importlib import import_module
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -15,10 +14,24 @@ from benchmarks.report import Table, Tables
 from benchmarks.scenes import Families, faint_families, families, switched_families
 from benchmarks.store import Store
 from gsamp_lib._threads import one_thread
+from gsamp_lib.estimators.ep import linear, loop
+from gsamp_lib.estimators.gridless import (
+    dense_starts,
+    noise,
+    port_starts,
+    proposals,
+    runs,
+    shared_covariance,
+    solver,
+    two_groups,
+)
 from gsamp_lib.estimators.gridless.proposals import CANDIDATES
 from gsamp_lib.estimators.gridless.shared_covariance import _groupings
 from gsamp_lib.estimators.gridless.signs import profiles_to_try
 from gsamp_lib.estimators.notes import held_back
+from gsamp_lib.estimators.priors.multipath import odds, profiles
+from gsamp_lib.estimators.priors.multipath.denoiser import search
+from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
 from gsamp_lib.experiments.scores.summary import db
 from gsamp_lib.model.checks import Array
 
@@ -27,30 +40,24 @@ WHOLE = "nothing"  # the row in which nothing is switched off
 
 
 class Switch(NamedTuple):
-    """What a mechanism does, and the value of a module's name that switches it off."""
+    """What a mechanism does, and the value of a module's or a class's name that switches it off."""
 
     does: str
-    module: str
+    owner: Any
     name: str
     value: Any
 
-    def owner(self) -> Any:
-        """The module. A switch that has lost its wire fails here."""
-        module = import_module(f"gsamp_lib.estimators.gridless.{self.module}")
-        getattr(module, self.name)
-        return module
 
-
-def without(name: str) -> tuple[str, str, Any]:
+def without(name: str) -> tuple[Any, str, Any]:
     """A switch that takes a candidate off the list."""
     place = [candidate.__name__ for candidate in CANDIDATES].index(name)
-    return "inference.candidates", "CANDIDATES", CANDIDATES[:place] + CANDIDATES[place + 1 :]
+    return proposals, "CANDIDATES", CANDIDATES[:place] + CANDIDATES[place + 1 :]
 
 
-def no_profile(kind: str) -> tuple[str, str, Any]:
+def no_profile(kind: str) -> tuple[Any, str, Any]:
     """A switch that never tries one kind of profile."""
     return (
-        "inference.dense_starts",
+        dense_starts,
         "profiles_to_try",
         lambda *given: [s for s in profiles_to_try(*given) if s != kind],
     )
@@ -65,53 +72,47 @@ SWITCHES: dict[str, dict[str, Switch]] = {
     "What is the linear step's care worth?": {
         "inflation": Switch(
             "Assume more interference while one direction stands out of the residual",
-            "linear.step",
+            linear,
             "strongest_direction",
             lambda *_: 1.0,
         ),
         "wave inflation": Switch(
             "Do the same while one plane wave stands out, when users have many samples",
-            "linear.step",
-            "strongest_wave",
+            MultipathPrior,
+            "strongest_match",
             lambda *_: 1.0,
         ),
         "stall": Switch(
-            "Stop assuming more interference when progress stalls", "linear.step", "STALLED", 0.0
+            "Stop assuming more interference when progress stalls", linear, "STALLED", 0.0
         ),
         "null space": Switch(
             "Read the noise from what no active user's pilot can explain",
-            "linear.step",
+            linear,
             "FALLING",
             np.inf,
         ),
-        "rescan": Switch(
-            "Examine every user again as the interference falls", "inference.rounds", "RESCAN", 1e9
-        ),
+        "rescan": Switch("Examine every user again as the interference falls", loop, "RESCAN", 1e9),
     },
     "What are the prior and the search for paths worth?": {
         "weak users": Switch(
-            "Doubt a user that is far weaker than those found", "model.prior", "WEAK_SHARE", 0.0
+            "Doubt a user that is far weaker than those found", odds, "WEAK_SHARE", 0.0
         ),
-        "power law": Switch("Doubt a weak path", "model.prior", "POWER_LAW", 0.0),
+        "power law": Switch("Doubt a weak path", odds, "POWER_LAW", 0.0),
         "power law yields": Switch(
             "Doubt it less once many users show how many paths to expect",
-            "model.prior",
+            odds,
             "POWER_LAW_YIELDED",
             0.0,
         ),
         "lookahead": Switch(
-            "Try further paths after one has failed to help", "denoiser.search", "LOOKAHEAD", 0
+            "Try further paths after one has failed to help", search, "LOOKAHEAD", 0
         ),
-        "dropping": Switch(
-            "Try dropping a path that was found earlier", "denoiser.search", "DROPPABLE", -1.0
-        ),
-        "restarts": Switch(
-            "Restart the search on irregular ports", "denoiser.search", "RESTARTS", 0
-        ),
+        "dropping": Switch("Try dropping a path that was found earlier", search, "DROPPABLE", -1.0),
+        "restarts": Switch("Restart the search on irregular ports", search, "RESTARTS", 0),
         "more paths": Switch("Allow more paths when the first few run out", *without("more_paths")),
         "fallback": Switch(
             "Keep the rest of a channel when all paths run out",
-            "solver",
+            solver,
             "fall_back",
             lambda *_: [],
         ),
@@ -121,7 +122,7 @@ SWITCHES: dict[str, dict[str, Switch]] = {
         "port errors": Switch("Learn the ports' errors", *without("port_errors")),
         "large errors": Switch(
             "Start from a guess at large port errors",
-            "calibration.start",
+            port_starts,
             "_large_errors",
             lambda *_: None,
         ),
@@ -129,16 +130,17 @@ SWITCHES: dict[str, dict[str, Switch]] = {
             "Drop port errors that only stood in for paths", *without("ideal_ports")
         ),
         "bands": Switch(
-            "Learn one free covariance for users whose channels are alike", *without("bands_alone")
+            "Learn one free covariance for users whose channels are alike",
+            *without("shared_covariance"),
         ),
         "joined bands": Switch(
             "Let that covariance's weaker directions share one variance",
-            "inference.bands",
+            shared_covariance,
             "_groupings",
             first_grouping,
         ),
         "start from bands": Switch(
-            "Start a run with paths from the users that it finds", *without("start_from_bands")
+            "Start a run with paths from the users that it finds", *without("start_from_covariance")
         ),
         "shared profile": Switch(
             "Learn one power profile of dense multipath for all users", *no_profile("shared")
@@ -146,26 +148,26 @@ SWITCHES: dict[str, dict[str, Switch]] = {
         "own profile": Switch("Learn a power profile for each user", *no_profile("own")),
         "clusters": Switch("Put a cluster round each path", *no_profile("paths")),
         "several clusters": Switch(
-            "Allow several clusters of delays", "inference.dense_starts", "MOST_CLUSTERS", 1
+            "Allow several clusters of delays", dense_starts, "MOST_CLUSTERS", 1
         ),
         "strong paths": Switch(
             "Keep the strong paths when a profile is first tried",
-            "inference.dense_starts",
+            dense_starts,
             "OUTSTANDING",
             np.inf,
         ),
         "timing": Switch(
             "Expect the receiver to put the channel near zero delay",
-            "model.profiles",
+            profiles,
             "TIMING_CELLS",
             1e9,
         ),
         "finer tolerance": Switch(
-            "Iterate for longer when there is a profile", "inference.runs", "DENSE_TOL", 1.0
+            "Iterate for longer when there is a profile", runs, "DENSE_TOL", 1.0
         ),
         "long band": Switch(
             "Read a long band's profile from its periodogram",
-            "solver",
+            solver,
             "filter_long_band",
             lambda outcome, *_: (outcome, {}),
         ),
@@ -174,28 +176,28 @@ SWITCHES: dict[str, dict[str, Switch]] = {
 FOR_SWITCHING = {
     "weights": Switch(
         "Give each entry of a user's row its own precision",
-        "linear.step",
+        MultipathPrior,
         "takes_weights",
-        lambda _: False,
+        lambda _, users: np.zeros(users.size, bool),
     ),
     "paths first": Switch(
         "Hold back white dense multipath at first, where a port has few samples",
-        "inference.runs",
+        runs,
         "SHORT_PILOTS",
         0,
     ),
     "white multipath": Switch("Then allow it", *without("white_multipath")),
     "repeats": Switch(
-        "Make one symbol of those that repeat a pilot", "solver", "fold_repeats", lambda seen: seen
+        "Make one symbol of those that repeat a pilot", solver, "fold_repeats", lambda seen: seen
     ),
     "unreached modes": Switch(
-        "Read the noise from the modes that no wave reaches", "inference.noise", "UNREACHED", -1.0
+        "Read the noise from the modes that no wave reaches", noise, "UNREACHED", -1.0
     ),
 }
 FOR_DETECTION = {
     "two groups": Switch(
         "Learn how many users are barely above the noise",
-        "inference.activity",
+        two_groups,
         "two_groups",
         lambda *_: None,
     ),
@@ -248,7 +250,7 @@ def acts_on(mechanism: str, kinds: Iterable[str]) -> list[str]:
 def measure(mechanism: str, kinds: Callable[[], Families]) -> dict[str, tuple[float, int]]:
     """Each family's squared error and wrong users. Kernels keep constants: use a new process."""
     if switch := BY_NAME.get(mechanism):
-        setattr(switch.owner(), switch.name, switch.value)
+        setattr(switch.owner, switch.name, switch.value)
     every, totals = kinds(), {}
     for kind in acts_on(mechanism, every):
         (draw, count), error, wrong = every[kind], 0.0, 0
@@ -264,7 +266,7 @@ def ablate(
     store: Store, groups: dict[str, dict[str, Switch]], kinds: Callable[[], Families]
 ) -> Tables:
     for switch in BY_NAME.values():
-        switch.owner()
+        getattr(switch.owner, switch.name)  # a switch that has lost its wire fails here
     counts = {family: count for family, (_, count) in kinds().items()}
     jobs = {name: partial(measure, name, kinds) for name in (WHOLE, *chain(*groups.values()))}
     settings = counts, {name: ACTS_ON[name] for name in jobs if name in ACTS_ON}

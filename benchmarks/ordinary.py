@@ -9,7 +9,7 @@ import gsamp_lib as gs
 from benchmarks.case import Case
 from benchmarks.report import Table, Tables, against
 from benchmarks.store import Store
-from gsamp_lib.estimators.dispatch import GEOMETRIC
+from gsamp_lib.estimators.dispatch import TRAITS
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.experiments.scores import Scores
 from gsamp_lib.experiments.scores.summary import db
@@ -40,7 +40,7 @@ def random_ports(rng: np.random.Generator, kind: str) -> dict[str, Any]:
 def random_case(seed: int, method: str) -> Case:
     """A set-up that `method` accepts, with at most a quarter as many active users as symbols."""
     rng = np.random.default_rng([seed, gs.METHODS.index(method)])
-    on_a_grid = method in GEOMETRIC and method != "gridless"
+    on_a_grid = TRAITS[method].paths == "grid"
     kind = rng.choice(LINES if on_a_grid else (*LINES, "surface", "subcarriers"))
     pilots, length = rng.choice([*PILOT_KINDS, "orthogonal"]), int(rng.choice([24, 40, 64]))
     scene = gs.Scenario(

@@ -18,14 +18,15 @@ from gsamp_lib.estimators.baselines.mmv_amp import mmv_amp
 from gsamp_lib.estimators.baselines.somp_ls import somp_ls
 from gsamp_lib.estimators.gridless import gridless
 from gsamp_lib.estimators.gridless.corrected import on_corrected_ports
-from gsamp_lib.estimators.gridless.window import comb_window, widened_if_needed
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.notes import announce, diagnose
+from gsamp_lib.estimators.notes.traits import Traits
 from gsamp_lib.estimators.paper.em_amp import em_amp
 from gsamp_lib.estimators.paper.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result, no_paths
 from gsamp_lib.estimators.samples.completion import completed
+from gsamp_lib.estimators.samples.delay_aliases import comb_window
 from gsamp_lib.model import Calibration, Frame, checks
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
@@ -45,7 +46,17 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
     "mmv-amp": mmv_amp,
 }
 METHODS = tuple(SOLVERS)
-GEOMETRIC = ("gridless", "gs-em-amp", "angle-codebook", "amp-angular", "gs-em-amp-amended")
+_BY_ERROR = 1.0  # for a method that measures its change against its own error, not against X
+TRAITS = dict.fromkeys(METHODS, Traits()) | {
+    "gridless": Traits("continuous", crowded=None, settled=_BY_ERROR, search="evidence"),
+    "gs-em-amp": Traits("grid"),
+    "somp-ls": Traits(search="greedy"),
+    "angle-codebook": Traits("grid", search="greedy"),
+    "amp-angular": Traits("grid"),
+    "gs-em-amp-amended": Traits("grid"),
+    "covariance-ml": Traits(crowded=1.0, crowded_few=1.0),
+    "mmv-amp": Traits(settled=_BY_ERROR),
+}
 _FOR_EVERY_METHOD = ("calibration", "min_distance", "frequencies_hz", "min_delay_s", "max_delay_s")
 
 
@@ -154,14 +165,14 @@ def estimate(
     )
     window, aliased = comb_window(problem)
     problem = replace(problem, delay_window=window) if aliased else problem
-    solution = _solve(problem, method, options)
+    solution, traits = _solve(problem, method, options), TRAITS[method]
     active = solution.active(problem.n_active)
     power = problem.y_scale * problem.y_scale
-    paths, multipath = _describe(problem, solution, active) if method in GEOMETRIC else (None, None)
+    paths, multipath = _describe(problem, solution, active) if traits.paths else (None, None)
     if paths and problem.sampling.planar:
         paths = {user: _with_azimuths(own, array.frame) for user, own in paths.items()}
     settings = _defaults(SOLVERS[method]) | options
-    notes = aliased + diagnose(problem, solution, active, method, settings, method in GEOMETRIC)
+    notes = aliased + diagnose(problem, solution, active, method, settings, traits)
     window = solution.delay_window or problem.delay_window
     result = Result(
         channels=problem.in_callers_units(solution.channels),
@@ -219,7 +230,7 @@ def _defaults(solver: Callable[..., Solution]) -> dict[str, Any]:
 
 
 def _solve(problem: Problem, method: str, options: dict[str, Any]) -> Solution:
-    on_grid = method in GEOMETRIC and method != "gridless"
+    on_grid = TRAITS[method].paths == "grid"
     if on_grid and len(problem.sampling.names) > 1:
         raise ValueError(
             f"method: expected gridless, or one that uses no geometry, for a surface, the near "
@@ -229,8 +240,6 @@ def _solve(problem: Problem, method: str, options: dict[str, Any]) -> Solution:
         n_users = problem.A.shape[1]
         return Solution(np.zeros((n_users, problem.Y.shape[1]), complex), np.zeros(n_users), 0.0)
     solver = partial(SOLVERS[method], **options)
-    if method == "gridless":
-        return widened_if_needed(solver, problem)
     return on_corrected_ports(solver, problem) if on_grid else solver(problem)
 
 

@@ -1,6 +1,7 @@
 """The error that a method's denoiser leaves of rows in white noise, measured on a sample."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ import numpy as np
 from scipy.special import logit
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.priors.multipath.denoiser.users import denoise_alone
-from gsamp_lib.estimators.priors.multipath.odds import MAX_ACTIVITY, UNSEEN_USERS, learn_prior
+from gsamp_lib.estimators.ep.activity import MAX_ACTIVITY, SURE, log_odds_of
+from gsamp_lib.estimators.ep.cavity import Cavity
+from gsamp_lib.estimators.priors.multipath.odds import learn_odds
 from gsamp_lib.estimators.priors.multipath.prior import first_model
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.priors.white import row_posterior
 from gsamp_lib.estimators.problem import Problem, energy
 from gsamp_lib.estimators.samples.directions import effective_rank
@@ -81,19 +83,19 @@ def _gridless(scenario: Scenario, scene: Scene) -> Denoiser:
         min(scene.gains.shape[1] + SPARE_PATHS, size // 2),
         np.arange(2 * len(scene.X)),
     )
-    odds = {
-        "log_odds": logit(min(scenario.n_active / scenario.n_users, MAX_ACTIVITY)),
-        "weak_log_odds": logit(UNSEEN_USERS / scenario.n_users),
-    }
-    beliefs = Beliefs.empty(everyone.size, size, limit, len(model.stated.slopes))
-    tally = np.zeros((limit + 1, 2))
+    log_odds = logit(min(scenario.n_active / scenario.n_users, MAX_ACTIVITY))
+    beliefs = PathBeliefs.with_room(everyone.size, size, limit, len(model.stated.slopes))
 
     def denoise(rows: Array, tau: float) -> Array:
         for _ in range(PASSES):
-            prior = learn_prior(beliefs, tally * scenario.n_active / len(scene.X))._replace(**odds)
-            beliefs.mean[everyone], beliefs.score[everyone], beliefs.cavity_var[:] = rows, 0, tau
-            tally[:] = denoise_alone(
-                model.geometry, model.modes(everyone), beliefs, everyone, prior
+            counts = beliefs.chances[beliefs.activity > SURE].sum(axis=0)
+            odds = learn_odds(beliefs, counts * scenario.n_active / len(scene.X))
+            prior = replace(
+                model, odds=odds._replace(weak_log_odds=log_odds_of(0, scenario.n_users))
+            )
+            beliefs.extrinsic[everyone] = rows
+            prior.denoise(
+                Cavity.alone(everyone, np.full(everyone.size, tau), size), beliefs, log_odds
             )
         return beliefs.mean[everyone]
 

@@ -1,87 +1,77 @@
-"""Expectation propagation: rounds of the linear step and the denoiser, until X settles."""
+"""The rounds of expectation propagation: the linear step and the denoiser, until X settles."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gsamp_lib.estimators.ep.activity import learned_log_odds, log_odds_of
+from gsamp_lib.estimators.ep.beliefs import Beliefs, send
 from gsamp_lib.estimators.ep.linear import CALM, LinearStep
+from gsamp_lib.estimators.ep.prior import RowPrior
 from gsamp_lib.estimators.ep.shortlist import shortlist
-from gsamp_lib.estimators.gridless.outcome import Outcome
-from gsamp_lib.estimators.priors.multipath.denoiser.users import sweep
-from gsamp_lib.estimators.priors.multipath.odds import learn_prior
-from gsamp_lib.estimators.priors.multipath.prior import Model
-from gsamp_lib.estimators.priors.multipath.state import Beliefs, Prior, extrinsic_variance
 from gsamp_lib.estimators.problem import energy
-from gsamp_lib.model.checks import Array
 
-LISTED = 0.002  # a user whose message variance is below this share of τ joins the background
-LISTED_UNKNOWNS = 0.125  # unless its row, being long, then has more unknowns than this
-RESCAN = 1.3  # every user is examined again when τ has fallen by this factor
-
+RESCAN = 1.3  # every user is looked at again when τ has fallen by this factor
 DIVERGED = 1e12  # times the energy of Y, in that of X
 
 
+class Run(NamedTuple):
+    """The prior as it was learned, and the posterior under it."""
+
+    prior: Any
+    beliefs: Any
+    noise_var: float
+    converged: bool
+
+
 @dataclass(frozen=True)
-class Rounds:
-    """The rounds of one estimate, whose history runs on if it has to start again."""
+class Loop:
+    """When to stop, and whom to tell of each round."""
 
     max_iter: int
     tol: float
     report: Callable[[Beliefs, float, float], None]  # given the beliefs, the change and the noise
 
-    def run(
-        self,
-        model: Model,
-        linear: LinearStep,
-        beliefs: Beliefs,
-        prior: Prior | None = None,
-        dense_penalty: float = 0.0,
-    ) -> Outcome:
-        """Start from the messages in `beliefs`. If it does not converge, the best round counts.
-
-        `dense_penalty` is taken from the log prior of every model with dense multipath.
-        """
-        (G, N), (K, limit) = linear.observation.Y.shape, beliefs.gains.shape
-        prior = prior or learn_prior(beliefs, np.zeros((limit + 1, 2)), min(G, K) / 2)
-        changes: list[float] = []
-        best, least_deviance = (model, lambda: beliefs, linear.noise_var), np.inf
-        scanned_at = np.inf
+    def run(self, prior: RowPrior, linear: LinearStep, beliefs: Beliefs) -> Run:
+        """Start from the messages in `beliefs`. If it does not converge, the best round counts."""
+        (G, N), K = linear.observation.Y.shape, linear.observation.n_users
+        fresh = not beliefs.activity.any()
+        log_odds = log_odds_of(min(G, K) / 2, K) if fresh else learned_log_odds(beliefs)
+        best, least_deviance = None, np.inf
+        scanned_at, everyone = np.inf, False
         linear.update(beliefs, calibrate=False)
-        while len(changes) < self.max_iter:
-            linear.inflate_for_waves(model.geometry)
-            users, level = np.flatnonzero(beliefs.extrinsic_var), linear.level * linear.inflation
-            if level < scanned_at / RESCAN or users.size == 0:
-                users, scanned_at = shortlist(linear, model.geometry, beliefs, prior), level
-            cavity, modes = linear.cavity(beliefs, users, model.modes(users))
+        for done in range(self.max_iter):
+            linear.inflate_for(prior)
+            users = np.arange(K) if everyone else np.flatnonzero(beliefs.extrinsic_var)
+            if (tau := linear.idle_tau * linear.inflation) < scanned_at / RESCAN or not users.size:
+                users, scanned_at = shortlist(linear, prior, beliefs), tau
             before = beliefs.mean[users]
-            penalised = prior._replace(models=prior.models - [0, dense_penalty])
-            tally = sweep(model.geometry, modes, cavity, beliefs, penalised)
-            error = N * beliefs.var.sum() + linear.noise_var
-            changes.append(float(energy(beliefs.mean[users] - before).sum() / error))
-            if not energy(beliefs.mean[users]).sum() < DIVERGED * linear.observation.n_samples:
-                break
-            self.report(beliefs, changes[-1], linear.noise_var)
-            log_odds, prior = prior.log_odds, model.prior(beliefs, tally)
-            steady = linear.inflation <= CALM and prior.log_odds > log_odds - 1
-            if changes[-1] <= self.tol and len(changes) > 1 and steady:
-                return Outcome(model, beliefs, linear.noise_var, True)
+            prior.denoise(linear.cavity(beliefs, users, prior), beliefs, log_odds)  # (R1) to (R5)
 
-            send(beliefs, users)
-            linear.prepare(beliefs, changes[-1])
+            after, error = beliefs.mean[users], N * beliefs.var.sum() + linear.noise_var
+            if not energy(after).sum() < DIVERGED * linear.observation.n_samples:
+                break
+            change = float(energy(after - before).sum() / error)
+            self.report(beliefs, change, linear.noise_var)
+            last_odds, log_odds = log_odds, learned_log_odds(beliefs)
+            steady = linear.inflation <= CALM and log_odds > last_odds - 1
+            everyone = change <= self.tol and done > 0 and steady
+            if everyone and (prior.screens or users.size == K):  # or else one round for everyone
+                return Run(prior, beliefs, linear.noise_var, True)
+
+            send(beliefs, users)  # (R6)
+            linear.prepare(beliefs, change)
             linear.update(beliefs, calibrate=True)
             if linear.deviance < least_deviance:
-                best = model, beliefs.snapshot(), linear.noise_var
-                least_deviance = linear.deviance
-            model = model.relearned(beliefs, beliefs.found_or_likeliest())
-        return Outcome(best[0], best[1](), best[2], False)
-
-
-def send(beliefs: Beliefs, users: Array) -> None:
-    """Turn posteriors into extrinsic messages, without what the linear step knows: (G11)."""
-    cavity_var = beliefs.cavity_var[users]
-    var = extrinsic_variance(beliefs.var[users], cavity_var)
-    listed = var > min(LISTED, LISTED_UNKNOWNS / beliefs.mean.shape[1]) * cavity_var
-    beliefs.extrinsic_var[users], beliefs.extrinsic[users[~listed]] = listed * var, 0
-    users = users[listed]
-    beliefs.extrinsic[users] = beliefs.mean[users] - var[listed, None] * beliefs.score[users]
+                kept, least_deviance = np.flatnonzero(beliefs.var), linear.deviance
+                best = prior, kept, beliefs.of(kept), beliefs.evidence.copy(), linear.noise_var
+            prior = prior.learned(beliefs)
+        if best is None:
+            return Run(prior, beliefs, linear.noise_var, False)
+        prior, kept, own, evidence, noise_var = best
+        beliefs = prior.nobody(K, N)
+        beliefs.put(kept, own)
+        beliefs.evidence[:] = evidence
+        return Run(prior, beliefs, noise_var, False)

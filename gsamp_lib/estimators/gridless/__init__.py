@@ -26,7 +26,7 @@ model/          `geometry` for paths; `profiles`, `likelihood`, `learning` and `
                 multipath; `prior`; and `parts`, which holds them together
 linear/         step 1: `step`, its `covariance`, the `shortlist` of users and the `reduction`
 denoiser/       step 2: `sweep` over users, `search` over paths, `fitting`, `level` and `evidence`
-inference/      steps 3 and 4: `rounds`, the list of `candidates`, the fits without paths in `bands`
+inference/      steps 3 and 4: `loop`, the list of `candidates`, the fits without paths in `bands`
                 and `crowd`, and the last steps: `long_band`, `activity` and `fallback`
 calibration/    the ports' errors
 report/         paths, standard errors, dense multipath and notes; it changes no estimate

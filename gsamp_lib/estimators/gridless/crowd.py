@@ -13,10 +13,10 @@ from scipy.special import expit
 
 from gsamp_lib.estimators.baselines.powers import coordinate_descent
 from gsamp_lib.estimators.gridless.noise import UNREACHED
-from gsamp_lib.estimators.gridless.shared_covariance import BandFit
-from gsamp_lib.estimators.priors.multipath.prior import Model
+from gsamp_lib.estimators.gridless.shared_covariance import GaussianFit
+from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
 from gsamp_lib.estimators.priors.multipath.profiles import MOST_CORRELATED
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.model.channels import jakes_kernel
 from gsamp_lib.model.checks import Array
@@ -28,8 +28,12 @@ MARGIN = 0.6  # nats a symbol against this fit. Where the two are close, a full 
 
 
 def fit_crowd(
-    Y: Array, pilots: Array, noise_var: float | None, model: Model, nobody: Callable[[], Beliefs]
-) -> BandFit:
+    Y: Array,
+    pilots: Array,
+    noise_var: float | None,
+    model: MultipathPrior,
+    nobody: Callable[[], PathBeliefs],
+) -> GaussianFit:
     """The posterior under that model. It needs K > G."""
     G, fits = len(Y), [_fit(Y, pilots, noise_var, model, nobody(), None)]
     if model.stated.n_tones == 1 and Y.shape[1] <= MOST_CORRELATED:
@@ -46,10 +50,10 @@ def _fit(
     Y: Array,
     pilots: Array,
     noise_var: float | None,
-    model: Model,
-    beliefs: Beliefs,
+    model: MultipathPrior,
+    beliefs: PathBeliefs,
     modes: Array | None,
-) -> BandFit:
+) -> GaussianFit:
     (G, N), data = Y.shape, Y if modes is None else Y @ modes.conj().T
     size, scales, even_noise = data.shape[1], np.ones(data.shape[1]), noise_var
     clear = np.ones(size, bool)
@@ -81,4 +85,4 @@ def _fit(
     beliefs.activity[:], beliefs.cavity_var[:] = activity, fit.noises * scales.sum() / N
     beliefs.var[:] = fit.errors(np.ones(activity.size)) * scales.sum() / N
     beliefs.evidence[:] = log_odds - np.log(share + 1e-300)
-    return BandFit(model, beliefs, float(noise), True, float(evidence - MARGIN * G))
+    return GaussianFit(model, beliefs, float(noise), True, float(evidence - MARGIN * G))

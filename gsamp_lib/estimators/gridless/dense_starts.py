@@ -14,7 +14,7 @@ from gsamp_lib.estimators.gridless.signs import WEAK_PATH, profiles_to_try
 from gsamp_lib.estimators.priors.multipath.dense import Dense, Sharing
 from gsamp_lib.estimators.priors.multipath.learning import separate_clusters
 from gsamp_lib.estimators.priors.multipath.profiles import white_factor
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.model.checks import Array
 
 OUTSTANDING = 10.0  # a path this many times the weakest is no part of a cluster
@@ -63,7 +63,7 @@ def _best_of(runs: Runs, last: Outcome, sharing: Sharing, users: Array) -> Outco
     return start(way, users) if gain > 0 else None
 
 
-def _outstanding_paths(beliefs: Beliefs) -> Array:
+def _outstanding_paths(beliefs: PathBeliefs) -> Array:
     """How many of each user's paths are far above those that may be parts of a cluster."""
     floor = np.minimum(beliefs.weakest_path(), WEAK_PATH)
     return np.sum(beliefs.path_snrs() > OUTSTANDING * floor[:, None], axis=1)

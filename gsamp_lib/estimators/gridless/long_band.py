@@ -16,7 +16,7 @@ from scipy.special import gammainccinv, gammaln
 
 from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.priors.multipath.learning import CLUSTER_BY_CHANCE
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.lattice import Lattice
@@ -70,7 +70,7 @@ def filter_long_band(
 
 def _best_split(
     outcome: Outcome, user: int, bins: Array, size: int
-) -> tuple[Beliefs, Array, Array, float]:
+) -> tuple[PathBeliefs, Array, Array, float]:
     """The paths to keep, what they leave and its `_profile`. Weak paths may be a cluster's.
 
     The log-evidence is exact or Whittle's, less the Occam factors of the paths and of the profile.

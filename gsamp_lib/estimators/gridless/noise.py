@@ -11,17 +11,13 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit, logit, softmax
 
+from gsamp_lib.estimators.ep.activity import UNCONFIRMED_USERS, UNSEEN_USERS, declared_activity
 from gsamp_lib.estimators.ep.linear import CALM
 from gsamp_lib.estimators.ep.reduction import ENOUGH_SAMPLES
 from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.interpolation import NOISE_RATIOS, isotropic_fits
-from gsamp_lib.estimators.priors.multipath.odds import (
-    UNCONFIRMED_USERS,
-    UNSEEN_USERS,
-    declared_activity,
-)
 from gsamp_lib.estimators.priors.multipath.profiles import MOST_CORRELATED
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.channels import jakes_kernel
@@ -46,7 +42,7 @@ def hides_the_noise(outcome: Outcome, observation: Observation) -> bool:
     beliefs, length = outcome.beliefs, observation.length
     found = beliefs.activity > 0.5
     # Where each column has its own pilots, a few paths take far less than a dimension of each.
-    taken = found.sum() if observation.shared else beliefs.spent
+    taken = found.sum() if observation.shared else beliefs.degrees_of_freedom
     crowded = (
         taken > SATURATED * length and (length - taken) * beliefs.mean.shape[1] < ENOUGH_SAMPLES
     )
@@ -71,8 +67,8 @@ def from_above(
     for _ in range(NOISE_RUNS):
         beliefs, told = run(noise_var, DENSE_PENALTY * n_ports).beliefs, noise_var
         users, rows = beliefs.estimate()
-        spent = _firm_unknowns(beliefs, geometry.occam)
-        noise_var = min(_left(observation.residual(users, rows), size - spent), ceiling)
+        taken = _firm_unknowns(beliefs, geometry.occam)
+        noise_var = min(_left(observation.residual(users, rows), size - taken), ceiling)
         if abs(np.log(noise_var / told)) < NOISE_SETTLED:
             break
     outcome = run(noise_var, 0.0)
@@ -119,13 +115,13 @@ def _doubt_the_few(outcome: Outcome, Y: Array, size: int) -> None:
         np.minimum(beliefs.activity, expit(support + logit(UNSEEN_USERS)), out=beliefs.activity)
 
 
-def _firm_unknowns(beliefs: Beliefs, occam: float) -> float:
-    """What the estimate has spent, but for paths in doubt.
+def _firm_unknowns(beliefs: PathBeliefs, occam: float) -> float:
+    """What the estimate has taken, but for paths in doubt.
 
     Counting those would raise the noise, which would put more paths in doubt.
     """
-    spent = np.minimum(beliefs.var / beliefs.cavity_var, 1) * beliefs.mean.shape[1]
-    return float(np.where(beliefs.level > 1, spent, np.minimum(spent, occam * beliefs.order)).sum())
+    taken = np.minimum(beliefs.var / beliefs.cavity_var, 1) * beliefs.mean.shape[1]
+    return float(np.where(beliefs.level > 1, taken, np.minimum(taken, occam * beliefs.order)).sum())
 
 
 def _outside(observation: Observation) -> float:

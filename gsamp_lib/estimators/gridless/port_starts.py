@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from gsamp_lib.estimators.ep.activity import SURE
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
-from gsamp_lib.estimators.priors.multipath.odds import SURE
-from gsamp_lib.estimators.priors.multipath.ports import PortErrors
+from gsamp_lib.estimators.priors.multipath.ports import LearnedPorts
 from gsamp_lib.estimators.priors.multipath.scan import MAX_SCAN, grid, scan_axes
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.estimators.samples.directions import effective_rank
 from gsamp_lib.model.checks import Array
@@ -31,18 +31,18 @@ NO_REFERENCE = (
 )
 
 
-def guess_port_errors(geometry: Geometry, n_axes: int, beliefs: Beliefs) -> PortErrors | None:
+def guess_port_errors(geometry: Geometry, n_axes: int, beliefs: PathBeliefs) -> LearnedPorts | None:
     """Where to start, if enough users point to port errors."""
     found = beliefs.of(np.flatnonzero(beliefs.activity > SURE)).trimmed()
     if found.var.size < FEWEST_SOURCES or geometry.response.size <= len(geometry.port_slopes) + 1:
         return None
     frequencies, gains = wrapped(geometry, found.frequencies, found.gains)
     found, ideal = (
-        found._replace(frequencies=frequencies, gains=gains),
-        PortErrors.ideal(geometry, n_axes),
+        replace(found, frequencies=frequencies, gains=gains),
+        LearnedPorts.ideal(geometry, n_axes),
     )
-    spent = np.median(found.var / found.cavity_var) * geometry.n_tones
-    if (spent > BUSY or np.median(found.level) > 1) and (
+    taken = np.median(found.var / found.cavity_var) * geometry.n_tones
+    if (taken > BUSY or np.median(found.level) > 1) and (
         guess := _large_errors(ideal, geometry, found)
     ):
         return guess
@@ -51,7 +51,7 @@ def guess_port_errors(geometry: Geometry, n_axes: int, beliefs: Beliefs) -> Port
     return None
 
 
-def are_unlike(geometry: Geometry, beliefs: Beliefs) -> bool:
+def are_unlike(geometry: Geometry, beliefs: PathBeliefs) -> bool:
     """Whether the users' paths differ. Port errors could turn any one channel into a plane wave."""
     found = beliefs.of(np.flatnonzero((beliefs.activity > SURE) & (beliefs.order > 0))).trimmed()
     if len(found.gains) < FEWEST_SOURCES:
@@ -60,7 +60,9 @@ def are_unlike(geometry: Geometry, beliefs: Beliefs) -> bool:
     return effective_rank(rows / np.sqrt(energy(rows))[:, None]) >= FEWEST_KINDS
 
 
-def _large_errors(ideal: PortErrors, geometry: Geometry, found: Beliefs) -> PortErrors | None:
+def _large_errors(
+    ideal: LearnedPorts, geometry: Geometry, found: PathBeliefs
+) -> LearnedPorts | None:
     """Gains under which the users look far more like plane waves, if there are any."""
     slopes, n_axes, n_ports = geometry.port_slopes, ideal.moves.shape[1], ideal.gains.size
     rows = found.cavity_mean

@@ -24,14 +24,16 @@ from gsamp_lib.estimators.gridless.runs import Runs
 from gsamp_lib.estimators.gridless.signs import (
     SHORT_PILOTS,
     are_clean,
-    may_be_alike,
+    has_low_rank,
     may_be_diffuse_crowd,
 )
-from gsamp_lib.estimators.priors.multipath.prior import Model
+from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
 from gsamp_lib.estimators.problem import energy
 
 FULL_ROUNDS = 50  # the default `max_iter`; a run that a lower one cuts short is not tried again
-MOSTLY_SEEN = 0.5  # of the samples; with fewer, the others cannot be filled in for `fit_bands`
+MOSTLY_SEEN = (
+    0.5  # of the samples; with fewer, the others cannot be filled in for `fit_shared_covariance`
+)
 
 # A narrow cluster fits as well as two close paths. It must be this much better to leave no path.
 CLEAN_NATS = 3.0
@@ -40,7 +42,7 @@ CLEAN_NATS = 3.0
 def choose(runs: Runs) -> Outcome:
     """The outcome to report."""
     seen, best = runs.observation, runs.afresh(runs.model, runs.noise_var, runs.first_penalty)
-    if not best.converged and runs.rounds.max_iter < FULL_ROUNDS:
+    if not best.converged and runs.loop.max_iter < FULL_ROUNDS:
         return best
     G = len(seen.Y)
     if seen.A.ndim == 2 and seen.n_users > G > SHORT_PILOTS and seen.length > MOSTLY_SEEN * G:
@@ -48,7 +50,7 @@ def choose(runs: Runs) -> Outcome:
         if seen.seen is not None:
             users, rows = best.beliefs.estimate()
             Y = np.where(seen.seen, Y, seen.A[:, users] @ rows)
-        runs.alike = Y if may_be_alike(Y, best) else None
+        runs.low_rank = Y if has_low_rank(Y, best) else None
     for candidate in CANDIDATES:
         if (outcome := candidate(runs, best)) is not None:
             best = max(best, outcome, key=runs.criterion)
@@ -67,14 +69,15 @@ def white_multipath(runs: Runs, best: Outcome) -> Outcome | None:
     return runs.resumed(replace(best, beliefs=best.beliefs.widened(runs.first_order)))
 
 
-def start_from_bands(runs: Runs, best: Outcome) -> Outcome | None:
-    """Where users are alike, their interference is taken for paths. Let `fit_bands` name them."""
-    if runs.alike is None:
+def start_from_covariance(runs: Runs, best: Outcome) -> Outcome | None:
+    """Where users are alike, their interference is taken for paths. Start from those found so."""
+    if runs.low_rank is None:
         return None
-    fit = runs.by_bands
+    fit = runs.by_covariance
     beliefs, users = runs.nobody(), np.flatnonzero(fit.beliefs.activity > 0.5)
-    beliefs.extrinsic_var[users] = energy(fit.beliefs.mean[users]) / runs.alike.shape[1]
-    return runs.rounds.run(runs.model, runs.linear_at(fit.noise_var), beliefs)
+    beliefs.extrinsic_var[users] = energy(fit.beliefs.mean[users]) / runs.low_rank.shape[1]
+    model = runs.model.expecting(beliefs)
+    return Outcome(*runs.loop.run(model, runs.linear_at(fit.noise_var), beliefs))
 
 
 def more_noise(runs: Runs, best: Outcome) -> Outcome | None:
@@ -123,9 +126,9 @@ def ideal_ports(runs: Runs, best: Outcome) -> Outcome | None:
     return _with_all_paths(runs, best, replace(runs.model, dense=dense))
 
 
-def bands_alone(runs: Runs, best: Outcome) -> Outcome | None:
+def shared_covariance(runs: Runs, best: Outcome) -> Outcome | None:
     """Dense multipath alone, with a free spatial covariance. No other run can start from it."""
-    return runs.by_bands if runs.alike is not None and runs.observation.shared else None
+    return runs.by_covariance if runs.low_rank is not None and runs.observation.shared else None
 
 
 def diffuse_crowd(runs: Runs, best: Outcome) -> Outcome | None:
@@ -139,19 +142,19 @@ def diffuse_crowd(runs: Runs, best: Outcome) -> Outcome | None:
     return None if same and best.model.dense else crowd
 
 
-def _with_all_paths(runs: Runs, last: Outcome, model: Model) -> Outcome:
+def _with_all_paths(runs: Runs, last: Outcome, model: MultipathPrior) -> Outcome:
     users = last.beliefs.found_or_likeliest()
     return runs.resumed(runs.refitted(last, model, users, runs.max_paths, runs.max_paths))
 
 
 CANDIDATES: tuple[Callable[[Runs, Outcome], Outcome | None], ...] = (
     white_multipath,
-    start_from_bands,
+    start_from_covariance,
     more_noise,
     port_errors,
     dense_multipath,
     more_paths,
     ideal_ports,
-    bands_alone,
+    shared_covariance,
     diffuse_crowd,
 )

@@ -5,15 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from gsamp_lib.estimators.ep.activity import learned_log_odds
+from gsamp_lib.estimators.ep.beliefs import send
+from gsamp_lib.estimators.ep.cavity import Cavity
 from gsamp_lib.estimators.ep.linear import LinearStep
-from gsamp_lib.estimators.ep.loop import Rounds, send
+from gsamp_lib.estimators.ep.loop import Loop
 from gsamp_lib.estimators.gridless.noise import DENSE_PENALTY
 from gsamp_lib.estimators.gridless.outcome import Outcome
-from gsamp_lib.estimators.gridless.shared_covariance import fit_bands
+from gsamp_lib.estimators.gridless.shared_covariance import fit_shared_covariance
 from gsamp_lib.estimators.gridless.signs import SHORT_PILOTS
-from gsamp_lib.estimators.priors.multipath.denoiser.users import denoise_alone
-from gsamp_lib.estimators.priors.multipath.prior import Model
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
@@ -29,19 +31,23 @@ class Runs:
 
     observation: Observation
     noise_var: float | None
-    model: Model
-    rounds: Rounds
+    model: MultipathPrior
+    loop: Loop
     max_paths: int
     calibrate: bool
     scattering: bool
     noise_hidden: bool = False  # the users found leave no part of Y to the noise alone
-    alike: Array | None = None  # Y with any gaps filled in, if `may_be_alike` after the first run
+    low_rank: Array | None = (
+        None  # Y with any gaps filled in, if `has_low_rank` after the first run
+    )
 
     @cached_property
-    def by_bands(self) -> Outcome:
+    def by_covariance(self) -> Outcome:
         """The fit for users who are alike."""
-        assert self.alike is not None
-        return fit_bands(self.alike, self.observation.A, self.noise_var, self.model, self.nobody)
+        assert self.low_rank is not None
+        return fit_shared_covariance(
+            self.low_rank, self.observation.A, self.noise_var, self.model, self.nobody
+        )
 
     def criterion(self, outcome: Outcome) -> float:
         """The log-evidence of Y under an outcome's model, plus that model's log prior."""
@@ -74,18 +80,21 @@ class Runs:
         )
         return DENSE_PENALTY * seen.Y.shape[1] * few
 
-    def nobody(self) -> Beliefs:
-        """Beliefs to start from."""
+    def nobody(self) -> PathBeliefs:
+        """PathBeliefs to start from."""
         n_dims, size = self.model.stated.slopes.shape
-        return Beliefs.empty(self.observation.n_users, size, self.first_order, n_dims)
+        return PathBeliefs.with_room(self.observation.n_users, size, self.first_order, n_dims)
 
-    def afresh(self, model: Model, noise_var: float | None, dense_penalty: float = 0.0) -> Outcome:
+    def afresh(
+        self, model: MultipathPrior, noise_var: float | None, dense_penalty: float = 0.0
+    ) -> Outcome:
         """A run that starts with nobody."""
-        linear = LinearStep(self.observation, noise_var)
-        return self.rounds.run(model, linear, self.nobody(), dense_penalty=dense_penalty)
+        beliefs, linear = self.nobody(), LinearStep(self.observation, noise_var)
+        model = replace(model.expecting(beliefs), dense_penalty=dense_penalty)
+        return Outcome(*self.loop.run(model, linear, beliefs))
 
     def refitted(
-        self, last: Outcome, model: Model, users: Array, kept: Array | int, limit: int
+        self, last: Outcome, model: MultipathPrior, users: Array, kept: Array | int, limit: int
     ) -> Outcome:
         """`last`, with the rows of `users` denoised again under `model`, which may learn from them.
 
@@ -94,11 +103,13 @@ class Runs:
         beliefs = last.beliefs.widened(limit)
         beliefs.keep_strongest(users, kept)
         model = model.relearned(beliefs, users) if model.dense else model
-        tally = np.zeros((limit + 1, 2))
+        counts = np.zeros((limit + 1, 2))
         if model.dense:  # the prior expects the rows to be as they start
-            np.add.at(tally[:, 1], beliefs.order[users], 1)
-        prior = model.prior(beliefs, tally)
-        denoise_alone(model.geometry, model.modes(users), beliefs, users, prior)
+            np.add.at(counts[:, 1], beliefs.order[users], 1)
+        model = replace(model.expecting(beliefs, counts), dense_penalty=0.0)
+        beliefs.extrinsic[users] = beliefs.of(users).cavity_mean
+        cavity = Cavity.alone(users, beliefs.cavity_var[users], beliefs.mean.shape[1])
+        model.denoise(cavity, beliefs, learned_log_odds(beliefs))
         return Outcome(model, beliefs, last.noise_var, False)
 
     def resumed(self, start: Outcome) -> Outcome:
@@ -106,11 +117,12 @@ class Runs:
         beliefs, users = start.beliefs, start.beliefs.found_or_likeliest()
         beliefs.extrinsic[np.arange(beliefs.var.size)], beliefs.extrinsic_var[:] = 0, 0
         send(beliefs, users)
-        tally = np.zeros((beliefs.gains.shape[1] + 1, 2))
-        np.add.at(tally, (beliefs.order[users], (beliefs.level[users] > 1).astype(int)), 1)
-        model, linear = start.model.relearned(beliefs, users), self.linear_at(start.noise_var)
-        rounds = replace(self.rounds, tol=self.rounds.tol * (DENSE_TOL if model.dense else 1))
-        return rounds.run(model, linear, beliefs, model.prior(beliefs, tally))
+        counts = np.zeros((beliefs.gains.shape[1] + 1, 2))
+        np.add.at(counts, (beliefs.order[users], (beliefs.level[users] > 1).astype(int)), 1)
+        model = start.model.relearned(beliefs, users).expecting(beliefs, counts)
+        model = replace(model, dense_penalty=0.0)
+        loop = replace(self.loop, tol=self.loop.tol * (DENSE_TOL if model.dense else 1))
+        return Outcome(*loop.run(model, self.linear_at(start.noise_var), beliefs))
 
     def linear_at(self, noise_var: float) -> LinearStep:
         """A linear step for a run that already knows its users, and about this much noise."""

@@ -2,7 +2,7 @@
 
 That covers users whose channels are alike. Their interference lies along the very direction that
 marks a user, and a denoiser that takes its noise to be white is misled. So the modes are taken from
-Y, and expectation propagation keeps a cavity variance for each band of them.
+Y, and expectation propagation keeps a cavity variance for each group of them.
 """
 
 from collections.abc import Callable
@@ -11,31 +11,33 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from gsamp_lib.estimators.gridless.outcome import Outcome, gaussian_part, prior_part
-from gsamp_lib.estimators.priors.multipath.prior import Model
-from gsamp_lib.estimators.priors.multipath.state import MAX_DIVERGENCE, Beliefs
+from gsamp_lib.estimators.ep.beliefs import MAX_DIVERGENCE
+from gsamp_lib.estimators.ep.evidence import gaussian_part, prior_part
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
-BAND_RATIO = 10.0  # directions within this ratio of power share one variance
-SHARED_POWERS = (1 / 64, 1 / 16, 1 / 4, 1.0)  # that a user may have, in units that are learned
+GROUP_RATIO = 10.0  # directions within this ratio of power share one variance
+POWERS = (1 / 64, 1 / 16, 1 / 4, 1.0)  # that a user may have, in units that are learned
 FIRST_LOAD = 0.4  # active users a pilot symbol, until that is learned
-SHARED_STEPS, SHARED_STEP = 200, 0.5  # the most rounds, and the damping of each
-SHARED_SETTLED = 1e-4  # it has converged if a round moves X by this share of its squared error
+STEPS, STEP = 200, 0.5  # the most rounds, and the damping of each
+SETTLED = 1e-4  # it has converged if a round moves X by this share of its squared error
 LEAST_FREE = 0.1  # a fit that leaves less of the samples than this does not show the noise
 LEAST_RATIO = 1e-6  # of a power or a share to its scale: one that fell to zero could not return
 UNDECIDED, UNDECIDED_USERS = 0.3, 10  # expected mistakes a user, of so many at least, for a note
 
-TOO_ALIKE = (
+TOO_SIMILAR = (
     "The users' channels are so alike that the ports act as one, and it is not clear who is "
     "active. Use longer pilots, or ports that are further apart."
 )
 
 
 @dataclass(frozen=True)
-class BandFit(Outcome):
-    """An outcome of dense multipath alone, whose log-evidence is a sum over bands or modes."""
+class GaussianFit(Outcome):
+    """An outcome of dense multipath alone, whose log-evidence is a sum over groups or modes."""
 
     summed: float
 
@@ -44,14 +46,18 @@ class BandFit(Outcome):
         return self.summed
 
 
-def fit_bands(
-    Y: Array, pilots: Array, noise_var: float | None, model: Model, nobody: Callable[[], Beliefs]
-) -> BandFit:
-    """The posterior under that model, with the bands of greater evidence. It needs K > G."""
+def fit_shared_covariance(
+    Y: Array,
+    pilots: Array,
+    noise_var: float | None,
+    model: MultipathPrior,
+    nobody: Callable[[], PathBeliefs],
+) -> GaussianFit:
+    """The posterior under that model, with the groups of greater evidence. It needs K > G."""
     _, values, directions = np.linalg.svd(Y, full_matrices=False)
     fits = (
-        _fit(Y, pilots, noise_var, model, nobody(), directions, bands)
-        for bands in _groupings(values**2 / len(Y), min(Y.shape) / max(Y.shape))
+        _fit(Y, pilots, noise_var, model, nobody(), directions, groups)
+        for groups in _groupings(values**2 / len(Y), min(Y.shape) / max(Y.shape))
     )
     return max(fits, key=lambda fit: fit.summed)
 
@@ -60,60 +66,58 @@ def _fit(
     Y: Array,
     pilots: Array,
     noise_var: float | None,
-    model: Model,
-    beliefs: Beliefs,
+    model: MultipathPrior,
+    beliefs: PathBeliefs,
     directions: Array,
-    bands: Array,
-) -> BandFit:
+    groups: Array,
+) -> GaussianFit:
     (G, N), K = Y.shape, pilots.shape[1]
-    sizes = bands.sum(axis=0)
-    sizes[0] += N - len(bands)  # Y is zero in the directions that are left
+    sizes = groups.sum(axis=0)
+    sizes[0] += N - len(groups)  # Y is zero in the directions that are left
     left, gains, right = np.linalg.svd(pilots, full_matrices=False)
     data, forward = left.conj().T @ Y @ directions.conj().T, gains[:, None] * right
     backward, squares = forward.conj().T, gains[:, None] ** 2
 
-    powers = np.array(SHARED_POWERS)
+    powers = np.array(POWERS)
     shares = np.full(powers.size, FIRST_LOAD * G / K / powers.size)
-    received = energy(data.T) @ bands / (G * sizes)
+    received = energy(data.T) @ groups / (G * sizes)
     signals = received * G / (K * shares @ powers)
     noise = max(received.min() / 2, NOISE_FLOOR) if noise_var is None else noise_var
-    extrinsic = mean = np.zeros((K, len(bands)), complex)
+    extrinsic = mean = np.zeros((K, len(groups)), complex)
     extrinsic_var = received * G / K
-    for _ in range(SHARED_STEPS):
+    for _ in range(STEPS):
         # The linear step, with the messages' variance read from the residual.
         residual = data - forward @ extrinsic
-        seen = np.abs(residual) ** 2 @ bands / sizes
+        seen = np.abs(residual) ** 2 @ groups / sizes
         trust = squares / (squares * extrinsic_var + noise) ** 2
         extrinsic_var = np.maximum(
             np.sum(trust * (seen - noise), 0) / np.sum(trust * squares, 0), 0
         )
         weights = 1 / (squares * extrinsic_var + noise)
         weights /= np.sum(squares * weights, axis=0) / K
-        rows = extrinsic + backward @ (residual * (weights @ bands.T))
+        rows = extrinsic + backward @ (residual * (weights @ groups.T))
         taus = np.maximum(
             np.sum(squares * weights**2 * seen, axis=0) / K - extrinsic_var, NOISE_FLOOR
         )
         taus = np.maximum(taus, noise / 2)
 
-        # The denoiser: each power is a Wiener filter on each band.
-        energies = np.abs(rows) ** 2 @ bands
+        # The denoiser: each power is a Wiener filter on each group.
+        energies = np.abs(rows) ** 2 @ groups
         cuts = taus / (taus + powers[:, None] * signals)
         support = energies @ ((1 - cuts) / taus).T + np.log(cuts) @ sizes + np.log(shares)
         idle = np.log1p(-shares.sum())
         total = logsumexp(support, axis=1)
         chances = np.exp(support - np.logaddexp(total, idle)[:, None])
         kept, kept_square = chances @ (1 - cuts), chances @ (1 - cuts) ** 2
-        # The unknowns that each user takes from each band.
+        # The unknowns that each user takes from each group.
         taken = kept * sizes + np.maximum(kept_square - kept**2, 0) * energies / taus
-        before, mean = mean, rows * (kept @ bands.T)
-        settled = energy(mean - before).sum() <= SHARED_SETTLED * taken.sum(axis=0) @ taus
+        before, mean = mean, rows * (kept @ groups.T)
+        settled = energy(mean - before).sum() <= SETTLED * taken.sum(axis=0) @ taus
         if settled:
             break
 
-        divergence = bands @ np.minimum(taken.mean(axis=0) / sizes, MAX_DIVERGENCE * G / K)
-        extrinsic = extrinsic + SHARED_STEP * (
-            (mean - divergence * rows) / (1 - divergence) - extrinsic
-        )
+        divergence = groups @ np.minimum(taken.mean(axis=0) / sizes, MAX_DIVERGENCE * G / K)
+        extrinsic = extrinsic + STEP * ((mean - divergence * rows) / (1 - divergence) - extrinsic)
         scaled = chances / powers
         moments = (scaled @ (1 - cuts) ** 2) * energies / sizes + (scaled @ (1 - cuts)) * taus
         signals = np.maximum(moments.sum(axis=0) / (chances.sum() + 1e-300), LEAST_RATIO * noise)
@@ -131,15 +135,15 @@ def _fit(
     beliefs.activity[:] = np.minimum(chances.sum(axis=1), 1)
 
     evidence = prior_part(beliefs) - _cost_of_directions(received, sizes, G / N)
-    for band, size, tau, spent in zip(bands.T > 0, sizes, taus, taken.T, strict=True):
-        moments = mean[:, band], tau * spent / size, (rows - mean)[:, band] / tau, np.full(K, tau)
-        evidence += gaussian_part(Observation(data[:, band], forward), noise, *moments, size)
+    for group, size, tau, own in zip(groups.T > 0, sizes, taus, taken.T, strict=True):
+        moments = mean[:, group], tau * own / size, (rows - mean)[:, group] / tau, np.full(K, tau)
+        evidence += gaussian_part(Observation(data[:, group], forward), noise, *moments, size)
     idle = beliefs.activity < np.finfo(float).eps  # their rows need not be held
     beliefs.mean[np.flatnonzero(~idle)], beliefs.var[idle] = mean[~idle] @ directions, 0
-    return BandFit(model, beliefs, float(noise), bool(settled), evidence)
+    return GaussianFit(model, beliefs, float(noise), bool(settled), evidence)
 
 
-def is_undecided(beliefs: Beliefs) -> bool:
+def is_undecided(beliefs: PathBeliefs) -> bool:
     """Whether that fit left a crowd of users about as likely active as not."""
     activity = beliefs.activity
     doubt = np.minimum(activity, 1 - activity).sum()
@@ -149,7 +153,7 @@ def is_undecided(beliefs: Beliefs) -> bool:
 def _cost_of_directions(powers: Array, sizes: Array, samples: float) -> float:
     """The Occam factor of taking the eigenvectors from Y, with `samples` of it a direction.
 
-    Turning a direction of one band towards one of another is a complex unknown (Minka, 2000).
+    Turning a direction of one group towards one of another is a complex unknown (Minka, 2000).
     """
     powers = np.maximum(powers, NOISE_FLOOR)
     contrast = (powers[:, None] - powers) ** 2 / np.outer(powers, powers)
@@ -157,17 +161,17 @@ def _cost_of_directions(powers: Array, sizes: Array, samples: float) -> float:
 
 
 def _groupings(powers: Array, aspect: float) -> list[Array]:
-    """Ways to put the directions in bands, each of shape (directions, bands) and 0 or 1.
+    """Ways to group the directions, each of shape (directions, groups) and 0 or 1.
 
-    The first groups like powers, with a lowest band as wide as white noise would be. But with about
+    The first joins like powers, with a lowest group as wide as white noise would be. But with about
     as many ports as users, equal powers spread as widely by chance. So the second joins all the
-    bands below the widest gap.
+    groups below the widest gap.
     """
     spread = ((1 + np.sqrt(aspect)) / (1 - np.sqrt(min(aspect, 0.8)))) ** 2
     top = spread * max(powers[-1], NOISE_FLOOR)
-    level = np.ceil(np.log(np.maximum(powers / top, 1)) / np.log(BAND_RATIO))
-    levels = [level]
+    ranks = np.ceil(np.log(np.maximum(powers / top, 1)) / np.log(GROUP_RATIO))
+    ways = [ranks]
     if powers.size > 1:
-        below = level[1 + np.argmax(powers[:-1] / np.maximum(powers[1:], NOISE_FLOOR))]
-        levels += [np.maximum(level, below)] * bool(below > level.min())
-    return [(own[:, None] == np.unique(own)).astype(float) for own in levels]
+        below = ranks[1 + np.argmax(powers[:-1] / np.maximum(powers[1:], NOISE_FLOOR))]
+        ways += [np.maximum(ranks, below)] * bool(below > ranks.min())
+    return [(own[:, None] == np.unique(own)).astype(float) for own in ways]

@@ -9,13 +9,13 @@ from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.priors.multipath.dense import Sharing
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry
 from gsamp_lib.estimators.priors.multipath.profiles import CLOSE_PORTS, FILLED, MOST_CORRELATED
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.estimators.samples.directions import effective_rank
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
-SHORT_PILOTS = 12  # so few symbols do not show the modes that `fit_bands` needs
+SHORT_PILOTS = 12  # so few symbols do not show the modes that `fit_shared_covariance` needs
 FEW_DIRECTIONS = 5.0  # effective spatial directions in Y, below which users count as alike
 FEW_USERS = 8  # so few do not crowd each other, and it is quick to learn their profiles
 MANY_PATHS, WEAK_PATH = 3.5, 30.0  # among users of two or more; and the SNR of a weak one
@@ -41,7 +41,7 @@ def are_clean(outcome: Outcome) -> bool:
     )
 
 
-def may_be_alike(Y: Array, outcome: Outcome) -> bool:
+def has_low_rank(Y: Array, outcome: Outcome) -> bool:
     """Whether Y fills few spatial directions, and that is not because a few users have paths."""
     few = np.sum(outcome.beliefs.activity > 0.5) <= FEW_USERS and found_paths(outcome, len(Y))
     return not few and effective_rank(Y) <= min(FEW_DIRECTIONS, min(Y.shape) / 2)
@@ -91,7 +91,7 @@ def _fills_the_modes(outcome: Outcome) -> bool:
     return bool(reach < CLOSE_PORTS and np.median(used[users]) > FILLED * reach)
 
 
-def _is_correlated(geometry: Geometry, found: Beliefs) -> bool:
+def _is_correlated(geometry: Geometry, found: PathBeliefs) -> bool:
     """Whether neighbouring samples of what the paths leave are too alike for chance."""
     left = found.cavity_mean - found.specular(geometry)
     left /= np.sqrt(energy(left) + 1e-300)[:, None]

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.ep.loop import Rounds
+from gsamp_lib.estimators.ep.activity import declared_activity
+from gsamp_lib.estimators.ep.beliefs import Beliefs
+from gsamp_lib.estimators.ep.loop import Loop
 from gsamp_lib.estimators.ep.reduction import distinct_pilots, fold_repeats, shorten
 from gsamp_lib.estimators.gridless.fallback import MOST_PATHS, fall_back
 from gsamp_lib.estimators.gridless.long_band import (
@@ -19,12 +21,11 @@ from gsamp_lib.estimators.gridless.report.multipath import mean_scattering, user
 from gsamp_lib.estimators.gridless.report.paths import user_paths
 from gsamp_lib.estimators.gridless.report.uncertainty import error_variances
 from gsamp_lib.estimators.gridless.runs import Runs
-from gsamp_lib.estimators.gridless.shared_covariance import BandFit
+from gsamp_lib.estimators.gridless.shared_covariance import GaussianFit
 from gsamp_lib.estimators.gridless.two_groups import settle_activity
+from gsamp_lib.estimators.gridless.window import widened_if_needed
 from gsamp_lib.estimators.multipath import Multipath
-from gsamp_lib.estimators.priors.multipath.odds import declared_activity
 from gsamp_lib.estimators.priors.multipath.prior import first_model
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
 from gsamp_lib.estimators.problem import Problem, Solution, column_energy
 from gsamp_lib.estimators.result import Paths, no_paths
 from gsamp_lib.model import Calibration, checks
@@ -62,12 +63,25 @@ def gridless(
     low, high = checks.interval("angle_range", checks.radians("angle_range", angle_range))
     checks.number("angle_range width", high - low, 0, strict=True)
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
-    K, N = problem.A.shape[1], problem.Y.shape[1]
+    N = problem.Y.shape[1]
     limit = (
         min(N // 2, MOST_PATHS)
         if max_paths is None
         else checks.integer("max_paths", max_paths, 0, N)
     )
+    options = (low, high), limit, max_iter, tol, checks.flag("scattering", scattering)
+    return widened_if_needed(lambda one: _solve(one, *options), problem)
+
+
+def _solve(
+    problem: Problem,
+    angle_range: tuple[float, float],
+    limit: int,
+    max_iter: int,
+    tol: float,
+    scattering: bool,
+) -> Solution:
+    K, N, (low, high) = problem.A.shape[1], problem.Y.shape[1], angle_range
     model = first_model(problem, (low, high))
     seen = fold_repeats(problem.observation)
     users = distinct_pilots(seen.stacked())
@@ -91,9 +105,9 @@ def gridless(
             problem.report(len(changes), channels(beliefs))
 
     calibrate = problem.calibration in (None, True)
-    rounds, scattering = Rounds(max_iter, tol, report), checks.flag("scattering", scattering)
+    loop = Loop(max_iter, tol, report)
     grid = problem.sampling.tone_lattice if model.stated.n_tones > LONG_BAND else None
-    runs = Runs(seen, noise_var, model, rounds, limit, calibrate, scattering and not grid)
+    runs = Runs(seen, noise_var, model, loop, limit, calibrate, scattering and not grid)
     outcome = choose(runs)
     profiles: dict[int, DelayProfile] = {}
     if grid and scattering:
@@ -103,11 +117,11 @@ def gridless(
     if model.ports:
         calibration = model.ports.calibration(problem.array)
     # The evidence of bands is on another scale, and that against a hidden noise is in doubt.
-    in_doubt = isinstance(outcome, BandFit) or runs.noise_hidden
+    in_doubt = isinstance(outcome, GaussianFit) or runs.noise_hidden
     declared = declared_activity(beliefs) if in_doubt else settle_activity(beliefs)
     notes = doubts(runs, outcome, calibration, problem.n_active)
     notes += assumption_notes(problem, runs, outcome, (low, high))
-    if not isinstance(outcome, BandFit):  # that has no paths to run out of
+    if not isinstance(outcome, GaussianFit):  # that has no paths to run out of
         own_noise = runs.noise_var is None and bool(np.sum(beliefs.activity > 0.5) >= seen.length)
         notes += fall_back(outcome, limit, own_noise, profiles)
     activity, rank = np.zeros(K), np.full(K, -np.inf)

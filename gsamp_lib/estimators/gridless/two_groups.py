@@ -9,15 +9,15 @@ so that nobody confirms itself. The odds of being active are the ratio of the tw
 import numpy as np
 from scipy.special import expit
 
-from gsamp_lib.estimators.priors.multipath.odds import (
+from gsamp_lib.estimators.ep.activity import (
     MAX_ACTIVITY,
-    PRIOR_USERS,
     SURE,
     UNCONFIRMED_USERS,
     UNSEEN_USERS,
     declared_activity,
 )
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.odds import PRIOR_USERS
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 
@@ -35,7 +35,7 @@ FAINT_NATS = 30.0  # a sure user with less evidence shows that there may be weak
 CROWD_NATS = 2.5  # by which weak users, together, must beat noise alone
 
 
-def settle_activity(beliefs: Beliefs) -> Array:
+def settle_activity(beliefs: PathBeliefs) -> Array:
     """The activity to report. Where it is higher than that of `beliefs`, they are reweighted."""
     users = np.flatnonzero((beliefs.evidence > LOWEST_NATS) & (beliefs.var > 0))
     (n_users, size), sure = beliefs.mean.shape, beliefs.activity > SURE
@@ -85,7 +85,7 @@ def _shown_tail(evidence: Array, idle: float) -> float:
     return float(shown.max())
 
 
-def _reweight(beliefs: Beliefs, users: Array, activity: Array) -> None:
+def _reweight(beliefs: PathBeliefs, users: Array, activity: Array) -> None:
     """(G10) again, with another activity."""
     old = beliefs.activity[users]
     rows = beliefs.mean[users] / old[:, None]

@@ -11,12 +11,11 @@ from gsamp_lib.estimators.priors.multipath.geometry import make_geometry, spectr
 from gsamp_lib.estimators.priors.multipath.scan import SearchTooLarge
 from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.estimators.result import Paths
-from gsamp_lib.estimators.samples.delay_aliases import EARLY, delay_period
+from gsamp_lib.estimators.samples.delay_aliases import Window, delay_period
 from gsamp_lib.model import LinearArray
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling
 
-Window = tuple[float, float]
 _Users = list[tuple[Paths, Multipath]]
 
 _FINEST = 4.5  # a lattice finer than the usual spacing by more has aliases in all but name
@@ -25,24 +24,6 @@ _SIDELOBE = 3e-3  # of a peak's power: above Hann's sidelobes
 _CERTAIN = 5.0  # standard errors by which a path must exist, and lie outside
 _BLURRED = 2.0  # resolution cells by which a learned profile may overrun the true one
 _DENSE_SHARE = 0.05  # of a user's energy, as dense multipath beyond that
-
-
-def comb_window(problem: Problem) -> tuple[Window | None, tuple[str, ...]]:
-    """The window to use, and a note if delays in it alias and would differ at the missing bins."""
-    if (window := problem.delay_window) is None:
-        return None, ()
-    period, whole = delay_period(problem), problem.observed.whole.alias_periods[-1]
-    if not period < 0.75 * whole or np.ptp(window) < period * (
-        1 - 1e-9
-    ):  # a comb halves it or more
-        return window, ()
-    others = "others" if problem.A.ndim == 2 else "users' channels"
-    start = window[0] or -EARLY * period
-    return (start, start + period), (
-        f"The observed subcarriers cannot tell apart delays that differ by {period:.3g} s, and the "
-        f"{others} depend on which is right. Delays were taken to lie from {start:.3g} to "
-        f"{start + period:.3g} s. Give a narrower window, with min_delay_s and max_delay_s.",
-    )
 
 
 def widened_if_needed(solver: Callable[[Problem], Solution], problem: Problem) -> Solution:

@@ -7,26 +7,32 @@ from scipy.special import gammaincc
 
 from gsamp_lib.estimators.baselines.somp_ls import run_somp
 from gsamp_lib.estimators.notes.split import Split, split
+from gsamp_lib.estimators.notes.traits import Traits
 from gsamp_lib.estimators.problem import Problem, Solution, energy
 from gsamp_lib.model.checks import Array
 
 _TOO_MANY = 1.75  # declared users for each that Y shows
 _BEHIND = 1.9  # times the error of least squares, which is 2.8 dB
 _ROUNDING = 1e-10
-_GREEDY = ("somp-ls", "angle-codebook")  # they begin with the second opinion itself
 _SIMILAR = 0.6  # the squared correlation of two pilots that a greedy search confuses
 
 
 def collapse_note(
-    problem: Problem, whole: Problem, solution: Solution, active: Array, parts: Split, method: str
+    problem: Problem,
+    whole: Problem,
+    solution: Solution,
+    active: Array,
+    parts: Split,
+    method: str,
+    traits: Traits,
 ) -> str | None:
     """Far more users than Y shows, or an error well above that of least squares on those.
 
     `whole` is `problem` with any gaps filled, and `parts` is its split by the `active` users.
     """
-    if method in _GREEDY:
+    if traits.search == "greedy":
         return _similar_pilots_note(whole, active, parts, method)
-    if method == "gridless":  # it weighs its own evidence
+    if traits.search == "evidence":
         return None
     shown = active
     if parts.n_faint or not parts.free or not active.size:

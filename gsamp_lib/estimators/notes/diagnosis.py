@@ -17,6 +17,7 @@ from gsamp_lib.estimators.notes.ports import dead_port_note, hertz_note, squint_
 from gsamp_lib.estimators.notes.remainder import remainder_note
 from gsamp_lib.estimators.notes.split import Split, split
 from gsamp_lib.estimators.notes.subcarriers import subcarrier_note
+from gsamp_lib.estimators.notes.traits import Traits
 from gsamp_lib.estimators.notes.warning import checking
 from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.model.checks import Array
@@ -42,25 +43,25 @@ def diagnose(
     active: Array,
     method: str,
     settings: Mapping[str, Any],
-    geometric: bool,
+    traits: Traits,
 ) -> tuple[str, ...]:
     """The notes on `solution`, causes before symptoms, and then the method's own.
 
-    `settings` are the method's options with their defaults. Only a `geometric` method reads the
+    `settings` are the method's options with their defaults. Only a method with paths reads the
     positions, so only it can be misled by them.
     """
     if not (problem.y_scale and checking.get()):
         return solution.notes
     with np.errstate(all="ignore"):  # a statistic that is not finite fails its comparison
-        seen = problem.observation
-        crowd = crowd_note(seen, method, active.size)
-        unsettled = convergence_note(problem, method, solution)
+        seen, geometric = problem.observation, traits.paths is not None
+        crowd = crowd_note(seen, method, traits, active.size)
+        unsettled = convergence_note(problem, method, traits, solution)
         in_doubt = bool(crowd or unsettled)
         if whole := filled(problem, solution, active, geometric):
             parts = split(whole, active, solution.noise_var)
             found = _of_shared_pilots(whole, solution, active, parts, settings, geometric, in_doubt)
             if not (in_doubt or any(found)):
-                collapse = collapse_note(problem, whole, solution, active, parts, method)
+                collapse = collapse_note(problem, whole, solution, active, parts, method, traits)
                 found = found._replace(misfit=collapse)
         else:
             found = _of_own_pilots(problem, solution, active)

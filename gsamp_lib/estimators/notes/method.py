@@ -6,27 +6,27 @@ from typing import Any
 import numpy as np
 
 from gsamp_lib.estimators.notes.split import Split
+from gsamp_lib.estimators.notes.traits import Traits
 from gsamp_lib.estimators.problem import Problem, Solution, energy
 from gsamp_lib.estimators.samples.observation import Observation
 
-_CROWDED = 0.85  # declared users per pilot symbol, beyond which they cannot be told from the rest
-_FEW_SYMBOLS, _CROWDED_FEW = 8, 0.4  # on so few a column, a method loses count of the users sooner
-_UNSETTLED = 1e-2  # a last squared change in X of this share of its energy is still large
-_UNSETTLED_BY_ERROR = 1.0  # some methods measure their change against their own error instead
+_FEW_SYMBOLS = 8  # a column
 _OUTSIDE = 4.0  # a typical user this far outside power_range explains a failure
 _FAR_OUTSIDE = 100.0  # and this far outside is worth a note by itself
 
 
-def crowd_note(observation: Observation, method: str, n_declared: int) -> str | None:
+def crowd_note(
+    observation: Observation, method: str, traits: Traits, n_declared: int
+) -> str | None:
     """About as many users as symbols: any pilots would fit Y then."""
-    if method == "gridless":  # it separates more users than symbols, and knows its own limit
+    if traits.crowded is None:
         return None
     G, K = observation.length, observation.n_users
     if not observation.shared:  # holes, and users on other subcarriers, do not crowd a column
         used = observation.energies() > 0
         G = observation.n_samples / used.any(axis=0).sum() / used[:, used.any(axis=0)].mean()
     few = not observation.shared and G < _FEW_SYMBOLS
-    crowded = 1.0 if method == "covariance-ml" else _CROWDED_FEW if few else _CROWDED
+    crowded = traits.crowded_few if few else traits.crowded
     if K <= G or n_declared < crowded * G:
         return None
     return (
@@ -36,12 +36,13 @@ def crowd_note(observation: Observation, method: str, n_declared: int) -> str | 
     )
 
 
-def convergence_note(problem: Problem, method: str, solution: Solution) -> str | None:
+def convergence_note(
+    problem: Problem, method: str, traits: Traits, solution: Solution
+) -> str | None:
     """A run that stopped while still moving, or diverged. Missing `tol` alone is harmless."""
     if solution.converged:
         return None
-    limit = _UNSETTLED_BY_ERROR if method in ("gridless", "mmv-amp") else _UNSETTLED
-    if solution.changes and solution.changes[-1] <= limit:
+    if solution.changes and solution.changes[-1] <= traits.settled:
         left = problem.Y - problem.observation.forward(solution.channels)
         if energy(left).sum() <= problem.observation.n_samples:  # better than no estimate at all
             return None

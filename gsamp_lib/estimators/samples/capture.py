@@ -14,7 +14,7 @@ from gsamp_lib.model.sampling import Sampling
 _SILENT = 1e-6  # of the largest pilot: none was sent
 
 
-class Capture(NamedTuple):
+class Heard(NamedTuple):
     """Y = A (X × tone_response) + Z, with a column of Y for each subcarrier of each port."""
 
     Y: Array  # zero where it is not `seen`
@@ -25,7 +25,7 @@ class Capture(NamedTuple):
     noise_var: float | None = None  # if symbols that have been combined gave it
 
 
-def capture(Y: Any, A: Any, sampling: Sampling) -> Capture:
+def capture(Y: Any, A: Any, sampling: Sampling) -> Heard:
     """Check and copy them. Pilots are made the same for all columns where that loses nothing."""
     Y, mask, A = checked_samples(Y, A, sampling)
     _check_room(A.shape[1], sampling.shape)
@@ -44,7 +44,7 @@ def capture(Y: Any, A: Any, sampling: Sampling) -> Capture:
             Y, A, seen, response, noise_var = shared
         seen = None if seen.all() else seen.reshape(len(A), -1)
     Y, A = np.ascontiguousarray(Y.reshape(len(A), -1)), np.ascontiguousarray(A)
-    return Capture(Y, A, seen, observed, response, noise_var)
+    return Heard(Y, A, seen, observed, response, noise_var)
 
 
 def _check_room(n_users: int, shape: tuple[int, ...]) -> None:

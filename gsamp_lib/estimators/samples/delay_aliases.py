@@ -6,10 +6,30 @@ from scipy.fft import fft, next_fast_len
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.model.checks import Array
 
+Window = tuple[float, float]
+
 EARLY = 1 / 8  # of a period: receivers time the strongest path, and others may precede it
 _OVERSAMPLING = 8  # shifts tried in each resolution cell; the nearest misses 1 % of a peak
 _SAME, _DIFFERENT = 0.95, 0.5  # correlations: of an alias, and of what lies beyond a main lobe
 _LARGEST_SCAN = 2**22  # pairs of users × shifts. Shifted pilots come in families, so some will do
+
+
+def comb_window(problem: Problem) -> tuple[Window | None, tuple[str, ...]]:
+    """The window to use, and a note if delays in it alias and would differ at the missing bins."""
+    if (window := problem.delay_window) is None:
+        return None, ()
+    period, whole = delay_period(problem), problem.observed.whole.alias_periods[-1]
+    if not period < 0.75 * whole or np.ptp(window) < period * (
+        1 - 1e-9
+    ):  # a comb halves it or more
+        return window, ()
+    others = "others" if problem.A.ndim == 2 else "users' channels"
+    start = window[0] or -EARLY * period
+    return (start, start + period), (
+        f"The observed subcarriers cannot tell apart delays that differ by {period:.3g} s, and the "
+        f"{others} depend on which is right. Delays were taken to lie from {start:.3g} to "
+        f"{start + period:.3g} s. Give a narrower window, with min_delay_s and max_delay_s.",
+    )
 
 
 def delay_period(problem: Problem) -> float:

@@ -17,7 +17,7 @@ _SPARE_SAMPLES = 100  # give the noise variance to a tenth
 
 
 class Shared(NamedTuple):
-    """As in `Capture`."""
+    """As in `Heard`."""
 
     Y: Array
     A: Array

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import gsamp_lib as gs
 from gsamp_lib.estimators.ep.reduction import distinct_pilots, shorten
-from gsamp_lib.estimators.gridless.shared_covariance import fit_bands
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.gridless.shared_covariance import fit_shared_covariance
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.experiments.scores.paper import scene_bounds
 from gsamp_lib.experiments.sweeps.trial import trial_seed
@@ -127,7 +127,7 @@ def test_a_lone_user_pays_little_for_paths_that_noise_made(rng):
 def test_a_band_of_pure_noise_does_not_underflow(rng):
     A, Y = make_pilots(rng, 12, 40), complex_normal(rng, 12, 16)
     Y[:, 0] += 100 * A[:, 3]
-    fit = fit_bands(Y, A, 50.0, None, lambda: Beliefs.empty(40, 16, 1))
+    fit = fit_shared_covariance(Y, A, 50.0, None, lambda: PathBeliefs.with_room(40, 16, 1))
     assert fit.beliefs.mean[3, 0] == pytest.approx(100, rel=0.1)
 
 

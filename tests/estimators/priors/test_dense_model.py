@@ -6,12 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gsamp_lib as gs
-from gsamp_lib.estimators.gridless.outcome import gaussian_part
-from gsamp_lib.estimators.priors.multipath.denoiser.users import sweep
+from gsamp_lib.estimators.ep.cavity import Cavity
+from gsamp_lib.estimators.ep.evidence import gaussian_part
+from gsamp_lib.estimators.priors.multipath.denoiser.users import denoise_users
 from gsamp_lib.estimators.priors.multipath.geometry import make_geometry
 from gsamp_lib.estimators.priors.multipath.likelihood import likelihood
+from gsamp_lib.estimators.priors.multipath.odds import Odds
 from gsamp_lib.estimators.priors.multipath.profiles import make_factors
-from gsamp_lib.estimators.priors.multipath.state import Beliefs, Cavity, Modes, Prior
+from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.channels import complex_normal
 from gsamp_lib.model.sampling import Sampling
@@ -62,17 +64,9 @@ def test_the_denoiser_is_the_wiener_filter_of_the_whole_covariance():
     both = list(covariances(rng.normal(size=SIZES[1])))
     (ports, into_ports), (tones, into_tones) = map(np.linalg.eigh, both)
     modes = Modes.of(into_ports.conj().T, into_tones.conj().T, np.outer(ports, tones), 0.0)
-    row, beliefs, one = 3 * complex_normal(rng, 20), Beliefs.empty(1, 20, 0, 2), np.ones(1)
-    cavity = Cavity(
-        np.arange(1),
-        np.ones((1, 1), complex),
-        row.copy(),
-        one[None],
-        one,
-        np.arange(21),
-        np.zeros(20, int),
-    )
-    sweep(GEOMETRY, [modes], cavity, beliefs, Prior(np.zeros((1, 2)), 100.0, 0.0, 0.0))
+    row, beliefs = 3 * complex_normal(rng, 20), PathBeliefs.with_room(1, 20, 0, 2)
+    beliefs.extrinsic[0], cavity = row, Cavity.alone(np.arange(1), np.ones(1), 20)
+    denoise_users(GEOMETRY, [modes], cavity, beliefs, Odds(np.zeros((1, 2))), 100.0)
     dense = (beliefs.level[0] - 1) * modes.variances.mean() * np.kron(*both)
     wiener = dense @ np.linalg.inv(dense + np.eye(20))
     np.testing.assert_allclose(beliefs.mean[0], wiener @ row, atol=1e-9)

@@ -12,9 +12,9 @@ from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.gridless.proposals import MOSTLY_SEEN, choose
 from gsamp_lib.estimators.gridless.runs import RICHER_MODEL_NATS, Runs
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
-from gsamp_lib.estimators.priors.multipath.prior import Model, first_model
+from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior, first_model
 from gsamp_lib.estimators.priors.multipath.scan import SearchTooLarge
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model import Calibration
@@ -60,20 +60,20 @@ def assumption_notes(
     return []
 
 
-def _alone(runs: Runs, found: Beliefs, count: int) -> Runs:
+def _alone(runs: Runs, found: PathBeliefs, count: int) -> Runs:
     """The first `count` rows as a problem of their own, in unit noise."""
     rows = (found.cavity_mean / np.sqrt(found.cavity_var)[:, None])[:count]
     scale = float(np.mean(np.abs(rows) ** 2))
     seen = Observation(rows / np.sqrt(scale), np.eye(len(rows), dtype=complex))
-    rounds = replace(runs.rounds, report=lambda *_: None)
-    return Runs(seen, 1 / scale, runs.model, rounds, runs.max_paths, False, runs.scattering)
+    loop = replace(runs.loop, report=lambda *_: None)
+    return Runs(seen, 1 / scale, runs.model, loop, runs.max_paths, False, runs.scattering)
 
 
 def _beats(other: Runs, stated: Runs) -> bool:
     return other.criterion(choose(other)) > stated.criterion(choose(stated)) + RICHER_MODEL_NATS
 
 
-def _may_be_near(problem: Problem, geometry: Geometry, found: Beliefs) -> bool:
+def _may_be_near(problem: Problem, geometry: Geometry, found: PathBeliefs) -> bool:
     """Whether most paths have a close neighbour, as the parts of one spherical wave do."""
     if problem.sampling.near or problem.sampling.planar or problem.array.n_ports < FEWEST_PORTS:
         return False
@@ -83,7 +83,7 @@ def _may_be_near(problem: Problem, geometry: Geometry, found: Beliefs) -> bool:
     return bool(np.sum(close & present) > CROWDED * present.sum())
 
 
-def _near_model(problem: Problem, angle_range: tuple[float, float]) -> Model | None:
+def _near_model(problem: Problem, angle_range: tuple[float, float]) -> MultipathPrior | None:
     """For sources as near as the model allows."""
     sampling = Sampling(problem.array, True, problem.sampling.frequencies_hz)
     near = replace(problem, sampling=sampling, min_distance=nearest_distance(problem.array))

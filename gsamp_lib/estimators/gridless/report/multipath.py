@@ -7,8 +7,8 @@ from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
-from gsamp_lib.estimators.priors.multipath.prior import Model
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.samples.delay_aliases import EARLY
 from gsamp_lib.model.checks import Array
 
@@ -25,7 +25,11 @@ def mean_scattering(outcome: Outcome) -> Scattering | None:
 
 
 def user_multipath(
-    model: Model, users: Array, found: Beliefs, long_band: dict[int, DelayProfile], given: bool
+    model: MultipathPrior,
+    users: Array,
+    found: PathBeliefs,
+    long_band: dict[int, DelayProfile],
+    given: bool,
 ) -> tuple[list[Multipath], Array]:
     """The multipath of `users`, whose beliefs are `found`, and where each one's frequencies start.
 
@@ -97,14 +101,14 @@ def _moments(delays: Array, powers: Array) -> tuple[float | None, float | None]:
     return float(mean), float(np.sqrt(np.average((delays - mean) ** 2, weights=powers)))
 
 
-def _directions(model: Model, user: int) -> Scattering | None:
+def _directions(model: MultipathPrior, user: int) -> Scattering | None:
     if not (model.dense and (profile := model.dense.of(user)) and model.dense.factors[0].cell.size):
         return None
     factor = model.dense.factors[0]
     return Scattering(factor.points * factor.cell, profile.powers[0][:-1])
 
 
-def _delays(model: Model, user: int) -> tuple[Array, Array] | None:
+def _delays(model: MultipathPrior, user: int) -> tuple[Array, Array] | None:
     """The delays of the dense multipath, in order, and the share of its power at each."""
     if not (model.dense and (profile := model.dense.of(user)) and model.dense.factors[1].cell.size):
         return None

@@ -36,8 +36,8 @@ def overload_notes(
         wrapped(geometry, found.frequencies, found.gains)[0][found.gains != 0] * geometry.spreads
     )
     piles = KDTree(places).query_ball_point(places, MAIN_LOBE / 2, return_length=True)
-    if (spent := outcome.beliefs.spent / length) > OVERLOADED:
-        sign = f"their channels took {spent:.2f} unknowns a sample"
+    if (taken := outcome.beliefs.degrees_of_freedom / length) > OVERLOADED:
+        sign = f"their channels took {taken:.2f} unknowns a sample"
     elif (excess := np.median(found.cavity_var) / outcome.noise_var) > DROWNED:
         sign = f"each still sees {excess:.0f} times the noise"
     elif piles.max(initial=0) > PILED_UP * (observation.A.size / observation.n_users):

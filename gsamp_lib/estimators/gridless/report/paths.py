@@ -4,7 +4,7 @@ import numpy as np
 
 from gsamp_lib.estimators.gridless.report.uncertainty import uncertainty
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
-from gsamp_lib.estimators.priors.multipath.state import Beliefs, Modes
+from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.result import ERROR_NAMES, Paths
 from gsamp_lib.model import Calibration
@@ -22,7 +22,7 @@ def user_paths(
     geometry: Geometry,
     modes: list[Modes],
     calibration: Calibration | None,
-    found: Beliefs,
+    found: PathBeliefs,
     norms: Array,
     starts: Array,
 ) -> list[Paths]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, waves
-from gsamp_lib.estimators.priors.multipath.state import Beliefs, Modes
+from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.model.checks import Array
 
@@ -37,7 +37,7 @@ def error_variances(outcome: Outcome) -> Array:
 
 
 def uncertainty(
-    geometry: Geometry, modes: list[Modes], centre: Array, found: Beliefs
+    geometry: Geometry, modes: list[Modes], centre: Array, found: PathBeliefs
 ) -> tuple[Array, Array, Array]:
     """The errors of the gains (n, L) and frequencies (n, L, D), and which paths may be two.
 
@@ -98,7 +98,7 @@ def _width(shapes: Array, left: Array, jacobian: Array, inverse: Array, noise: A
     return (chi2 > SPLIT_CHI2) * width
 
 
-def _crowded(geometry: Geometry, found: Beliefs, errors: Array) -> Array:
+def _crowded(geometry: Geometry, found: PathBeliefs, errors: Array) -> Array:
     """Widen the errors of paths within a beamwidth of each other.
 
     Such a pair lies in a curved valley of the likelihood, and the curvature at its floor

@@ -8,7 +8,7 @@ import numpy as np
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, waves
 from gsamp_lib.estimators.priors.multipath.learning import first_guess, maximise
 from gsamp_lib.estimators.priors.multipath.profiles import Factors
-from gsamp_lib.estimators.priors.multipath.state import Beliefs, Modes
+from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.model.checks import Array
 
 # One profile for all users, one for each, or for each a cluster round every one of its paths.
@@ -37,7 +37,7 @@ class Dense:
         """That user's profile."""
         return self.profiles.get(0 if self.sharing == "shared" else user)
 
-    def updated(self, geometry: Geometry, users: Array, found: Beliefs) -> "Dense":
+    def updated(self, geometry: Geometry, users: Array, found: PathBeliefs) -> "Dense":
         """After learning from `users`, whose beliefs are `found`."""
         shared = self.sharing == "shared"
         if self.sharing == "paths":  # set once, or a path would keep the cluster that hides it
@@ -63,7 +63,9 @@ class Dense:
             profiles[key] = Profile(parameters[i], tuple(p[i] for p in powers), modes)
         return replace(self, profiles=profiles, cost=float(costs[0]) * shared)
 
-    def _learned(self, geometry: Geometry, keys: list[int], found: Beliefs) -> tuple[Array, Array]:
+    def _learned(
+        self, geometry: Geometry, keys: list[int], found: PathBeliefs
+    ) -> tuple[Array, Array]:
         paths = found.gains[..., None] * waves(geometry, found.frequencies)
         rows = np.concatenate([found.cavity_mean[:, None], paths], axis=1)
         rows /= np.sqrt(found.cavity_var)[:, None, None]

@@ -13,7 +13,7 @@ from scipy.linalg import block_diag, cho_factor, cho_solve, orth
 
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, waves
 from gsamp_lib.estimators.priors.multipath.scan import moved
-from gsamp_lib.estimators.priors.multipath.state import Beliefs
+from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.calibration import UNKNOWN_PHASE
 from gsamp_lib.model.checks import Array
@@ -26,7 +26,7 @@ _RIDGE = 1e-10  # keeps information positive, for coincident paths and against r
 
 
 @dataclass(frozen=True)
-class PortErrors:
+class LearnedPorts:
     """The estimate so far."""
 
     gains: Array  # (N_o,), of mean power 1
@@ -37,13 +37,13 @@ class PortErrors:
     cost: float = 0.0  # their Occam factor, in nats
 
     @classmethod
-    def ideal(cls, geometry: Geometry, n_axes: int) -> "PortErrors":
+    def ideal(cls, geometry: Geometry, n_axes: int) -> "LearnedPorts":
         """No errors yet."""
         n_ports, widths = geometry.response.size, (geometry.high - geometry.low)[:n_axes]
         aliased = geometry.periodic[:n_axes] & (widths < 2 - 1e-6)
         return cls(np.ones(n_ports, complex), np.zeros((n_ports, n_axes)), not aliased.any())
 
-    def suspicion(self, geometry: Geometry, found: Beliefs) -> float:
+    def suspicion(self, geometry: Geometry, found: PathBeliefs) -> float:
         """By how many standard deviations what the paths leave points to further errors."""
         _, effects, left = self._effects(geometry, found)
         sizes = np.sqrt(np.einsum("kgpt,kgpt->gp", effects, effects)) + 1e-300
@@ -55,7 +55,7 @@ class PortErrors:
             scores -= scores @ trends @ trends.T
         return float(np.sum(scores**2 - 1) / np.sqrt(2 * scores.size))
 
-    def updated(self, geometry: Geometry, found: Beliefs) -> "PortErrors":
+    def updated(self, geometry: Geometry, found: PathBeliefs) -> "LearnedPorts":
         """After one step."""
         if not found.order.any():
             return self
@@ -85,7 +85,7 @@ class PortErrors:
         moves = self.moves.reshape(array.positions.shape)
         return Calibration(self.gains, moves, phase, self.spreads[2])
 
-    def _effects(self, geometry: Geometry, found: Beliefs) -> tuple[Array, Array, Array]:
+    def _effects(self, geometry: Geometry, found: PathBeliefs) -> tuple[Array, Array, Array]:
         """The users' paths, each kind of error's effect on their rows, and what the paths leave.
 
         The last two are real, of unit noise, and by port: (users, [kinds,] N_o, 2 F).
@@ -103,7 +103,7 @@ class PortErrors:
         )
         return paths, real[:, 1:], real[:, 0]
 
-    def _normal_equations(self, geometry: Geometry, found: Beliefs) -> tuple[Array, Array]:
+    def _normal_equations(self, geometry: Geometry, found: PathBeliefs) -> tuple[Array, Array]:
         """The Fisher information and the score of every error, the paths being unknown too."""
         paths, effects, left = self._effects(geometry, found)
         # An orthonormal basis, in the real sense, of what each user's paths can absorb.

@@ -1,35 +1,47 @@
-"""What a run assumes: ideal ports and white dense multipath, or what has been learned instead."""
+"""The multipath prior: ideal ports and white dense multipath, or what has been learned instead."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 
+from gsamp_lib.estimators.ep.activity import SURE
+from gsamp_lib.estimators.ep.cavity import Cavity
+from gsamp_lib.estimators.ep.prior import RowPrior
+from gsamp_lib.estimators.priors.multipath.denoiser.users import denoise_users
 from gsamp_lib.estimators.priors.multipath.dense import Dense
 from gsamp_lib.estimators.priors.multipath.geometry import (
     Geometry,
     make_geometry,
+    spectra,
     with_tone_response,
     wrapped,
 )
-from gsamp_lib.estimators.priors.multipath.odds import PRIOR_USERS, learn_prior
-from gsamp_lib.estimators.priors.multipath.ports import PortErrors, with_ports
+from gsamp_lib.estimators.priors.multipath.odds import PRIOR_USERS, Odds, learn_odds
+from gsamp_lib.estimators.priors.multipath.ports import LearnedPorts, with_ports
 from gsamp_lib.estimators.priors.multipath.profiles import Factors, make_factors
-from gsamp_lib.estimators.priors.multipath.state import Beliefs, Modes, Prior
-from gsamp_lib.estimators.problem import Problem
+from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
+from gsamp_lib.estimators.problem import Problem, energy
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.checks import Array
 
+HOPELESS_NATS = 6.0  # the log odds against a user, by a quick look, at which it is passed over
+PATH_COST_NATS = 2.0  # roughly what a weak path pays, beyond the choice of its angle
+
 
 @dataclass(frozen=True)
-class Model:
-    """The geometry as stated, and the parts of the model that the users are teaching."""
+class MultipathPrior(RowPrior):
+    """The geometry as stated, and the parts that the users are teaching."""
 
     stated: Geometry
     n_axes: int  # that the ports lie on
     periods: Array  # (D,) of each frequency's aliases
-    ports: PortErrors | None = None
+    odds: Odds  # their size sets the most paths that a user may have
+    ports: LearnedPorts | None = None
     dense: Dense | None = None
+    dense_penalty: float = 0.0  # is taken from the log prior of every fit with dense multipath
+    screens: ClassVar[bool] = True
 
     @cached_property
     def geometry(self) -> Geometry:
@@ -59,13 +71,42 @@ class Model:
         """The profiles that dense multipath can have on these ports."""
         return make_factors(self.geometry, self.n_axes, self.periods, white)
 
-    def prior(self, beliefs: Beliefs, tally: Array) -> Prior:
-        """`learn_prior`. With a profile, half of the first guess is a row without paths."""
-        tally = tally.copy()
-        tally[0, 1] += PRIOR_USERS * (self.dense is not None)
-        return learn_prior(beliefs, tally)
+    @property
+    def max_paths(self) -> int:
+        """For one user."""
+        return len(self.odds.models) - 1
 
-    def relearned(self, beliefs: Beliefs, users: Array) -> "Model":
+    def posterior(self, row: Array, tau: Array, user: int) -> tuple[Array, float, float]:
+        """By a search from no paths at all."""
+        beliefs, variance = self.nobody(1, row.size), 1 / np.mean(1 / tau, keepdims=True)
+        beliefs.extrinsic[:] = row
+        weights = (variance / tau)[None] if np.any(tau != tau[0]) else None
+        cavity = Cavity.alone(np.arange(1), variance, row.size, weights)
+        odds = self.odds._replace(weak_energy=0.0)
+        denoise_users(self.geometry, self.modes(np.array([user])), cavity, beliefs, odds, np.inf)
+        return beliefs.mean[0], float(beliefs.var[0]), float(beliefs.evidence[0])
+
+    def denoise(self, cavity: Cavity, beliefs: PathBeliefs, log_odds: float) -> None:
+        """In one compiled kernel."""
+        odds = self.odds._replace(models=self.odds.models - [0, self.dense_penalty])
+        denoise_users(self.geometry, self.modes(cavity.users), cavity, beliefs, odds, log_odds)
+
+    def nobody(self, n_users: int, size: int) -> PathBeliefs:
+        """With room for the paths."""
+        return PathBeliefs.with_room(n_users, size, self.max_paths, len(self.stated.slopes))
+
+    def learned(self, beliefs: PathBeliefs) -> Self:
+        """From the users who are surely active."""
+        counts = beliefs.chances[beliefs.activity > SURE].sum(axis=0)
+        return self.expecting(beliefs, counts).relearned(beliefs, beliefs.found_or_likeliest())
+
+    def expecting(self, beliefs: PathBeliefs, counts: Array | None = None) -> Self:
+        """With `learn_odds`. With a profile, half of the first guess is a row without paths."""
+        counts = np.zeros(beliefs.chances.shape[1:]) if counts is None else counts.copy()
+        counts[0, 1] += PRIOR_USERS * (self.dense is not None)
+        return replace(self, odds=learn_odds(beliefs, counts))
+
+    def relearned(self, beliefs: PathBeliefs, users: Array) -> Self:
         """After learning from `users`. The ports are held once dense multipath is learned."""
         if self.dense is not None:
             found = beliefs.of(users).trimmed()
@@ -78,9 +119,28 @@ class Model:
         )
         return replace(self, ports=self.ports.updated(self.geometry, beliefs.of(users).trimmed()))
 
+    def promise(self, rows: Array, tau: float) -> tuple[Array, Array]:
+        """By their highest peak, or their energy."""
+        size, cells = rows.shape[1], np.maximum(self.geometry.cells, 1).prod()
+        peak = np.concatenate([part.max(axis=0) for part in spectra(self.geometry, rows)]) ** 2
+        promise = np.logaddexp(peak - np.log(cells) - PATH_COST_NATS, super().promise(rows, tau)[0])
+        # Beside strong users, the prior is so much against a row of noise that few need looking at.
+        weak = np.maximum(energy(rows), size).astype(float) * tau < self.odds.weak_energy
+        return promise, weak & (promise + self.odds.weak_log_odds < -HOPELESS_NATS)
 
-def first_model(problem: Problem, angle_range: tuple[float, float]) -> Model:
-    """With the caller's calibration, if there is one."""
+    def strongest_match(self, residual: Array) -> float:
+        """The power of its strongest wave, over the most that white noise gives."""
+        powers = sum(np.sum(part**2, axis=1) for part in spectra(self.geometry, residual))
+        edge = np.sqrt(len(residual)) + np.sqrt(np.log(len(self.geometry.points)))
+        return float(np.max(powers) / edge**2)
+
+    def takes_weights(self, users: Array) -> Array:
+        """A profile cannot: see `Modes.weighted`."""
+        return np.array([not modes.ports.size for modes in self.modes(users)], bool)
+
+
+def first_model(problem: Problem, angle_range: tuple[float, float]) -> MultipathPrior:
+    """With the caller's calibration, if there is one. `expecting` gives it room for paths."""
     sampling, given = problem.sampling, problem.calibration
     limits, n_axes = (problem.min_distance, problem.delay_window), sampling.places().shape[1]
     if isinstance(given, Calibration):
@@ -91,4 +151,6 @@ def first_model(problem: Problem, angle_range: tuple[float, float]) -> Model:
         geometry = make_geometry(sampling, angle_range, *limits)
     if problem.tone_response is not None:
         geometry = with_tone_response(geometry, problem.tone_response)
-    return Model(geometry, n_axes, np.array(sampling.alias_periods))
+    return MultipathPrior(
+        geometry, n_axes, np.array(sampling.alias_periods), Odds(np.zeros((1, 2)))
+    )

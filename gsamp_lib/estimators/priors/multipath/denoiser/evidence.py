@@ -14,7 +14,8 @@ from gsamp_lib.estimators.priors.multipath.denoiser.level import (
     set_level,
 )
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry
-from gsamp_lib.estimators.priors.multipath.state import Modes, Prior
+from gsamp_lib.estimators.priors.multipath.odds import Odds
+from gsamp_lib.estimators.priors.multipath.state import Modes
 from gsamp_lib.model.checks import Array
 
 LEAST_SPAN = 100.0  # a power's prior spans at least this ratio, however weak the row
@@ -40,18 +41,16 @@ def _choices(geometry: Geometry, fits: Fits, slot: int, order: int, exponent: fl
 
 
 @inner_kernel
-def weigh(
-    geometry: Geometry, modes: Modes, fits: Fits, slot: int, order: int, prior: Prior
-) -> None:
+def weigh(geometry: Geometry, modes: Modes, fits: Fits, slot: int, order: int, odds: Odds) -> None:
     """The log-evidence of the fit last evaluated, without and with dense multipath."""
-    choices, occam = _choices(geometry, fits, slot, order, prior.exponent), geometry.occam
+    choices, occam = _choices(geometry, fits, slot, order, odds.exponent), geometry.occam
     set_level(modes, fits, 1.0)
     specular = -penalised_misfit(modes, fits, slot, order, occam) - choices
-    fits.evidence[slot, 0] = specular + prior.models[order, 0] if order else -np.inf
+    fits.evidence[slot, 0] = specular + odds.models[order, 0] if order else -np.inf
 
     set_level(modes, fits, fits.level[slot])
-    spent = occam * fits.level[slot] * against_level(modes, fits, slot, order)[2]
-    ratio, free = likeliest_level(modes, fits, slot, spent)
+    absorbed = occam * fits.level[slot] * against_level(modes, fits, slot, order)[2]
+    ratio, free = likeliest_level(modes, fits, slot, absorbed)
     dense = -penalised_misfit(modes, fits, slot, order, occam) - choices - modes.cost
     dense += log_precision(modes, fits)
     # The log of the level is roughly Gaussian about its estimate, and cut off below the noise.
@@ -61,7 +60,7 @@ def weigh(
     density = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
     width = above / (density if z < 0 else 1 / math.sqrt(2 * math.pi)) / math.sqrt(free)
     span = SCALE_SHARE * math.log(misfit(fits, ZERO) + LEAST_SPAN)
-    fits.evidence[slot, 1] = dense + math.log(width / span) + prior.models[order, 1]
+    fits.evidence[slot, 1] = dense + math.log(width / span) + odds.models[order, 1]
     fits.level[slot] = math.exp((z + density / above) / math.sqrt(free))
     set_level(modes, fits, fits.level[slot])
     fits.noise_kept[slot] = occam * against_level(modes, fits, slot, order)[1]

@@ -34,7 +34,7 @@ class Fits(NamedTuple):
 
 
 def make_fits(geometry: Geometry, max_paths: int) -> Fits:
-    """Working memory for `sweep`."""
+    """Working memory for `denoise_users`."""
     slots, (n_dims, size) = max_paths + 3, geometry.slopes.shape
     n_ports, unknowns = geometry.response.size, (2 + n_dims) * max_paths + 1
     jacobian, delays = np.zeros((unknowns, size), complex), geometry.delay_scan

@@ -42,10 +42,10 @@ def log_precision(modes: Modes, fits: Fits) -> float:
 
 
 @inner_kernel
-def likeliest_level(modes: Modes, fits: Fits, slot: int, spent: float) -> tuple[float, float]:
+def likeliest_level(modes: Modes, fits: Fits, slot: int, absorbed: float) -> tuple[float, float]:
     """The level that the residual suggests, which may be below 1, and how many samples show it.
 
-    The paths have taken `spent` samples' worth of the dense part. The precisions are left set.
+    The paths have taken `absorbed` samples' worth of the dense part. The precisions are left set.
     """
     precision, variances, residual = fits.precision, modes.variances, fits.residual[slot]
     ratio, level, free = 1.0, fits.level[slot], 1.0
@@ -57,12 +57,12 @@ def likeliest_level(modes: Modes, fits: Fits, slot: int, spent: float) -> tuple[
             seen += share * precision[n] * power_of(residual[n])
             expected += share
             free += share * share
-        ratio = max(level * seen / max(expected - spent, FEWEST_FREE), 1e-9)
+        ratio = max(level * seen / max(expected - absorbed, FEWEST_FREE), 1e-9)
         before, level = level, max(ratio, 1.0)
         set_level(modes, fits, level)
         if abs(level / before - 1) < LEVEL_SETTLED:
             break
-    return ratio, max(free - spent, FEWEST_FREE)
+    return ratio, max(free - absorbed, FEWEST_FREE)
 
 
 @inner_kernel

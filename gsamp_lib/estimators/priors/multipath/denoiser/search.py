@@ -26,7 +26,8 @@ from gsamp_lib.estimators.priors.multipath.denoiser.waves import (
     weigh_samples,
 )
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry
-from gsamp_lib.estimators.priors.multipath.state import Modes, Prior
+from gsamp_lib.estimators.priors.multipath.odds import Odds
+from gsamp_lib.estimators.priors.multipath.state import Modes
 
 MAX_STEPS = 12
 BETTER_NATS = 0.1  # a fit replaces another only by this margin, so that rounding cannot decide
@@ -72,12 +73,12 @@ def _scan(geometry: Geometry, modes: Modes, fits: Fits, slot: int, rank: int) ->
 
 @inner_kernel
 def _offer(
-    geometry: Geometry, modes: Modes, fits: Fits, order: int, steps: int, prior: Prior
+    geometry: Geometry, modes: Modes, fits: Fits, order: int, steps: int, odds: Odds
 ) -> bool:
     """Refine the scratch fit, and keep it if it is the best so far with `order` paths."""
     scratch = scratch_slot(fits)
     refine(geometry, modes, fits, scratch, order, steps)
-    weigh(geometry, modes, fits, scratch, order, prior)
+    weigh(geometry, modes, fits, scratch, order, odds)
     better = support(fits, scratch) > support(fits, order) + BETTER_NATS
     if better:
         copy_fit(fits, scratch, order, order)
@@ -86,7 +87,7 @@ def _offer(
 
 @inner_kernel
 def _add_path(
-    geometry: Geometry, modes: Modes, fits: Fits, order: int, rank: int, prior: Prior
+    geometry: Geometry, modes: Modes, fits: Fits, order: int, rank: int, odds: Odds
 ) -> None:
     """Offer the scratch fit of `order` paths plus a peak of its residual."""
     scratch, cells = scratch_slot(fits), 1.0
@@ -101,11 +102,11 @@ def _add_path(
     shrinkage = max(1 - geometry.occam / (power_of(gain) + 1e-9), LEAST_SHRINKAGE)
     fits.gains[scratch, order] = shrinkage * gain
     like_noise = power_of(gain) < math.log(cells) + NOISE_PEAK
-    _offer(geometry, modes, fits, order + 1, ZERO if like_noise else _MAX_STEPS, prior)
+    _offer(geometry, modes, fits, order + 1, ZERO if like_noise else _MAX_STEPS, odds)
 
 
 @inner_kernel
-def _drop_path(geometry: Geometry, modes: Modes, fits: Fits, order: int, prior: Prior) -> bool:
+def _drop_path(geometry: Geometry, modes: Modes, fits: Fits, order: int, odds: Odds) -> bool:
     """Offer the fit of `order` paths without its least needed one, if that might do."""
     scratch, waves = scratch_slot(fits), fits.waves
     copy_fit(fits, order, scratch, order)
@@ -131,7 +132,7 @@ def _drop_path(geometry: Geometry, modes: Modes, fits: Fits, order: int, prior: 
         fits.frequencies[scratch, weakest],
         geometry.cells.size,
     )
-    return _offer(geometry, modes, fits, order - 1, _MAX_STEPS, prior)
+    return _offer(geometry, modes, fits, order - 1, _MAX_STEPS, odds)
 
 
 @inner_kernel
@@ -145,33 +146,33 @@ def _unexplained(geometry: Geometry, modes: Modes, fits: Fits, order: int) -> bo
 
 
 @inner_kernel
-def _climb(geometry: Geometry, modes: Modes, fits: Fits, order: int, prior: Prior) -> None:
+def _climb(geometry: Geometry, modes: Modes, fits: Fits, order: int, odds: Odds) -> None:
     """From the fit of `order` paths, add paths while they help, then drop while that does."""
     top = order
     while order < fits.gains.shape[1]:
         copy_fit(fits, order, scratch_slot(fits), order)
-        _add_path(geometry, modes, fits, order, ZERO, prior)
+        _add_path(geometry, modes, fits, order, ZERO, odds)
         order += 1
         if support(fits, order) > support(fits, top):
             top = order
         elif order - top > LOOKAHEAD or not _unexplained(geometry, modes, fits, order):
             break
-    while top > 1 and _drop_path(geometry, modes, fits, top, prior):
+    while top > 1 and _drop_path(geometry, modes, fits, top, odds):
         if support(fits, top - 1) < support(fits, top):
             break
         top -= 1
 
 
 @inner_kernel
-def search(geometry: Geometry, modes: Modes, fits: Fits, order: int, prior: Prior) -> None:
+def search(geometry: Geometry, modes: Modes, fits: Fits, order: int, odds: Odds) -> None:
     """Fill `fits` with fits of the row in slot 0, from the `order` paths in the scratch slot."""
     scratch, limit = scratch_slot(fits), fits.gains.shape[1]
     for slot in range(limit + 1):
         fits.evidence[slot, 0] = fits.evidence[slot, 1] = -np.inf
-    weigh(geometry, modes, fits, ZERO, ZERO, prior)
+    weigh(geometry, modes, fits, ZERO, ZERO, odds)
     if order:
-        _offer(geometry, modes, fits, order, _MAX_STEPS, prior)
-    _climb(geometry, modes, fits, order, prior)
+        _offer(geometry, modes, fits, order, _MAX_STEPS, odds)
+    _climb(geometry, modes, fits, order, odds)
     if not geometry.sparse or limit < 2 or modes.ports.size:
         return
     # Sidelobes of several paths can add up to the highest peak: try the runners-up too.
@@ -184,6 +185,6 @@ def search(geometry: Geometry, modes: Modes, fits: Fits, order: int, prior: Prio
         copy_fit(fits, ZERO, scratch, ZERO)
         for depth in range(min(RESTART_PATHS, limit)):
             rank = attempt // 2 + 1 if depth == attempt % 2 else 0
-            _add_path(geometry, modes, fits, depth, rank, prior)
+            _add_path(geometry, modes, fits, depth, rank, odds)
         if best_order(fits) != best:
-            _climb(geometry, modes, fits, best_order(fits), prior)
+            _climb(geometry, modes, fits, best_order(fits), odds)

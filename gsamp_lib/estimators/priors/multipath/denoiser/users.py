@@ -1,11 +1,16 @@
-"""One pass of the denoiser over the users, each seeing what those before it have left."""
+"""`RowPrior.denoise` for the multipath prior, with the cavity and the posterior in one kernel."""
 
 import math
+from collections import namedtuple
+from dataclasses import fields
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from gsamp_lib.estimators.ep.cavity import Cavity
+from gsamp_lib.estimators.ep.evidence import for_weights
+from gsamp_lib.estimators.ep.prior import CANCELLED, LEAST_LOG_ODDS
 from gsamp_lib.estimators.ep.rows import SparseRows
 from gsamp_lib.estimators.jit import by_reference, inner_kernel, kernel
 from gsamp_lib.estimators.priors.multipath.denoiser.evidence import average, best_order
@@ -21,91 +26,59 @@ from gsamp_lib.estimators.priors.multipath.denoiser.fits import (
 from gsamp_lib.estimators.priors.multipath.denoiser.search import search
 from gsamp_lib.estimators.priors.multipath.denoiser.waves import rotate, weigh_samples
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry
-from gsamp_lib.estimators.priors.multipath.odds import SURE
-from gsamp_lib.estimators.priors.multipath.state import (
-    Beliefs,
-    Cavity,
-    Modes,
-    Prior,
-    extrinsic_variance,
-)
+from gsamp_lib.estimators.priors.multipath.odds import Odds
+from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.model.checks import Array
 
-CANCELLED = 0.01  # a user this likely to be active is subtracted before the next is looked at
+# A kernel takes the beliefs' arrays as a named tuple.
+_Arrays: Any = namedtuple("_Arrays", [field.name for field in fields(PathBeliefs)])  # type: ignore[misc]
 
 
-def sweep(
-    geometry: Geometry, modes: list[Modes], cavity: Cavity, beliefs: Beliefs, prior: Prior
-) -> Array:
-    """Denoise the rows of `cavity` in turn, updating `beliefs` and the residual in place.
-
-    Each user sees what the users before it have left, so a strong user's interference is gone
-    before an idle one can mistake it for a path. `modes` holds those of each user. Returns how
-    often each model was chosen, in the layout of ``prior.models``.
-    """
+def denoise_users(
+    geometry: Geometry,
+    modes: list[Modes],
+    cavity: Cavity,
+    beliefs: PathBeliefs,
+    odds: Odds,
+    log_odds: float,
+) -> None:
+    """Each user's search starts from its last fit. `modes` holds those of each user in `cavity`."""
     if isinstance(beliefs.mean, SparseRows):  # the kernel needs arrays
         some, places = beliefs.of(cavity.users), np.arange(cavity.users.size)
-        tally = sweep(geometry, modes, cavity._replace(users=places), some, prior)
+        denoise_users(geometry, modes, cavity._replace(users=places), some, odds, log_odds)
         beliefs.put(cavity.users, some)
-        return tally
-    fits, tally = make_fits(geometry, beliefs.gains.shape[1]), np.zeros_like(prior.models)
-    weights, stop = np.zeros_like(tally), 0
+        return
+    if not cavity.even:
+        modes = [own.weighted(w) for own, w in zip(modes, cavity.weights, strict=True)]
+    fits, arrays, stop = make_fits(geometry, beliefs.gains.shape[1]), _Arrays(*beliefs), 0
     # A call is slow to start, so neighbours share one if their modes differ only by their weights.
     for shared, group in groupby(modes, lambda own: None if own.response.size else id(own)):
         run = list(group)
         start, stop = stop, stop + len(run)
         weighted = np.array([(own.variances, own.response) for own in run if not shared], ndmin=3)
         model = geometry, run[0], weighted, fits
-        _sweep(*model, cavity, beliefs, prior, start, stop, weights, tally)
+        _denoise_each(*model, cavity, arrays, odds, float(log_odds), start, stop)
     if uneven := [k for k, own in enumerate(modes) if own.response.size]:
-        weights = np.array([modes[k].response for k in uneven]) ** 2
-        _even_out(geometry, beliefs, cavity.users[uneven], weights)
-    return tally
-
-
-def _even_out(geometry: Geometry, beliefs: Beliefs, users: Array, weights: Array) -> None:
-    """Restate beliefs from samples of unequal precision as if all had been heard with their mean.
-
-    A sample that was not heard gets the paths, and `marginal` the difference that the weights make
-    to a message's evidence. No later step then needs to know of them.
-    """
-    found, unheard = beliefs.of(users).trimmed(), weights == 0
-    if unheard.any():
-        paths = found.activity[:, None] * found.specular(geometry)
-        beliefs.mean[users] = np.where(unheard, paths, found.mean)
-    share = (extrinsic_variance(found.var, found.cavity_var) / found.cavity_var)[:, None]
-    misfits = found.cavity_var[:, None] * np.abs(found.score) ** 2 * (1 / (weights + unheard) - 1)
-    beliefs.marginal[users] += np.sum(misfits + np.log1p(share * weights) - np.log1p(share), axis=1)
-
-
-def denoise_alone(
-    geometry: Geometry, modes: list[Modes], beliefs: Beliefs, users: Array, prior: Prior
-) -> Array:
-    """`sweep`, on the rows that `users` last saw. It overwrites their messages."""
-    users = np.ascontiguousarray(users)  # a strided array would compile the kernel again
-    # With no pilots and no residual, a user sees its own message and nothing else.
-    beliefs.extrinsic[users] = beliefs.of(users).cavity_mean
-    nothing = np.zeros((users.size, 1), complex), np.zeros(1, complex)
-    nowhere = np.zeros(beliefs.mean.shape[1] + 1, np.int64)
-    cavity = Cavity(
-        users, *nothing, np.ones((users.size, 1)), beliefs.cavity_var[users], nowhere, nowhere
-    )
-    return sweep(geometry, modes, cavity, beliefs, prior)
+        users, weights = cavity.users[uneven], cavity.weights[uneven]
+        found = beliefs.of(users).trimmed()
+        if not weights.all():  # a sample that was not heard gets the paths
+            paths = found.activity[:, None] * found.specular(geometry)
+            beliefs.mean[users] = np.where(weights == 0, paths, found.mean)
+        beliefs.marginal[users] += for_weights(found, weights)
 
 
 @kernel
-def _sweep(
+def _denoise_each(
     geometry: Geometry,
     modes: Modes,
     weighted: Array,
     fits: Fits,
     cavity: Cavity,
-    beliefs: Beliefs,
-    prior: Prior,
+    beliefs: Any,
+    odds: Odds,
+    log_odds: float,
     start: int,
     stop: int,
-    weights: Array,
-    tally: Array,
 ) -> None:
     for k in range(start, stop):
         if weighted.size:
@@ -113,12 +86,8 @@ def _sweep(
             modes = Modes(modes.ports, modes.tones, own[0], modes.cost, own[1])
         model = by_reference(geometry), by_reference(modes), by_reference(fits)
         _denoise(
-            *model, by_reference(cavity), by_reference(beliefs), by_reference(prior), k, weights
+            *model, by_reference(cavity), by_reference(beliefs), by_reference(odds), log_odds, k
         )
-        if beliefs.activity[cavity.users[k]] > SURE:
-            for order in range(len(tally)):
-                for dense in range(2):
-                    tally[order, dense] += weights[order, dense]
 
 
 @inner_kernel
@@ -144,10 +113,10 @@ def _denoise(
     modes: Modes,
     fits: Fits,
     cavity: Cavity,
-    beliefs: Beliefs,
-    prior: Prior,
+    beliefs: Any,
+    odds: Odds,
+    log_odds: float,
     k: int,
-    weights: Array,
 ) -> None:
     user, tau = cavity.users[k], cavity.var[k]
     row, noise, extrinsic = fits.residual[0], fits.spare[3], beliefs.extrinsic[user]
@@ -164,8 +133,8 @@ def _denoise(
     order = beliefs.order[user] if beliefs.evidence[user] > 0 else ZERO
     _copy_paths(beliefs, user, fits, scratch_slot(fits), order, 1 / scale)
     fits.level[0] = beliefs.level[user]
-    search(geometry, modes, fits, order, prior)
-    marginal, variance = average(geometry, modes, fits, weights, noise)  # (G8)
+    search(geometry, modes, fits, order, odds)
+    marginal, variance = average(geometry, modes, fits, beliefs.chances[user], noise)  # (G8)
     evidence, beliefs.marginal[user] = marginal + misfit(fits, ZERO), marginal
     best = beliefs.order[user] = best_order(fits)
     _copy_paths(fits, best, beliefs, user, best, scale)
@@ -175,8 +144,8 @@ def _denoise(
     power = 0.0
     for n in range(size):
         power += power_of(row[n] - noise[n])
-    log_odds = prior.weak_log_odds if power * tau < prior.weak_energy else prior.log_odds
-    active = 1 / (1 + math.exp(-max(evidence + log_odds, -200.0)))  # (G9)
+    log_odds = odds.weak_log_odds if power * tau < odds.weak_energy else log_odds
+    active = 1 / (1 + math.exp(-max(evidence + log_odds, LEAST_LOG_ODDS)))  # (G9)
     beliefs.evidence[user], beliefs.activity[user], beliefs.cavity_var[user] = evidence, active, tau
     beliefs.var[user] = active * (variance + (1 - active) * power / size) * tau  # (G10)
     rotate(modes, fits, row, ZERO + 1)
