@@ -11,6 +11,8 @@ from gsamp_lib.estimators.samples.observation import Block, Observation
 from gsamp_lib.model.checks import Array
 
 DYNAMIC_RANGE = 1e-10  # the least variance in a covariance, over its largest
+LONG_PILOTS = 256  # symbols, beyond which factorising a G × G matrix takes most of the time
+_PROBES, _COLOURED = 4, 1.5  # random vectors that measure the colour; and the margin on it
 _BATCHED = 12  # NumPy's batches are quicker up to this many symbols, and LAPACK's triangles above
 
 
@@ -25,7 +27,9 @@ def whitener(covariance: Array, floor: float) -> Array:
     """The inverse Cholesky factor of ``covariance + floor I``, from its lower triangle."""
     diagonal = np.einsum("ii->i", covariance)
     diagonal += max(floor, DYNAMIC_RANGE * diagonal.real.max())
-    return lapack.ztrtri(lapack.zpotrf(covariance, lower=1)[0], lower=1, overwrite_c=1)[0]
+    return lapack.ztrtri(
+        lapack.zpotrf(covariance, lower=1, overwrite_a=1)[0], lower=1, overwrite_c=1
+    )[0]
 
 
 def weighted_gram(pilots: Array, variances: Array) -> Array:
@@ -83,13 +87,66 @@ class SharedCovariance:
         return whitened, energy(whitened)[:, None]
 
     def rough_precisions(self, scale: float) -> Array:
-        """Every user's, times `scale`, in single precision."""
-        factor = (self.factor * np.sqrt(scale)).astype(np.complex64)
-        return energy(blas.ctrmm(1.0, factor, self._coarse, lower=1).T)
+        """Every user's, times `scale`, in single precision and as real numbers, for speed."""
+        columns = np.empty((len(self.factor), 2, len(self.factor)), np.complex64)
+        columns[:, 0] = self.factor.T * np.sqrt(scale)
+        columns[:, 1] = 1j * columns[:, 0]
+        real = columns.view(np.float32).reshape(2 * len(columns), -1).T
+        return energy(blas.strmm(1.0, real, self._coarse.T.view(np.float32).T, lower=1).T)
 
     def rough_match(self, users: slice, score: Array) -> Array:
         """A^H `score` for some users, in single precision."""
         return (self._coarse.T[users] @ score.conj()).conj()
+
+
+class LowRankCovariance(SharedCovariance):
+    """The same for few users on long pilots, by Woodbury's identity. Its background is white.
+
+    With C = floor × (I + B B^H) and L L^H = I + B^H B, the whitener is F = (I - B M B^H) / √floor,
+    where M = (L + I)^-H L^-1 (Andrews, 1968). No matrix of G × G is formed.
+    """
+
+    def factorise(self, users: Array, variances: Array, background: float, noise: float) -> None:
+        """For these variances of some `users`."""
+        self.floor = max(background + noise, DYNAMIC_RANGE * variances.max(initial=0))
+        self.basis, eye = (
+            self.pilots[:, users] * np.sqrt(variances / self.floor),
+            np.eye(users.size),
+        )
+        lower = np.linalg.cholesky(eye + self.basis.conj().T @ self.basis)
+        self.inverse = np.linalg.inv(lower)
+        self.middle = np.linalg.solve((lower + eye).conj().T, self.inverse)
+
+    def whiten(self, residual: Array) -> Array:
+        """F R."""
+        return self._applied(self.middle, residual)
+
+    def back(self, whitened: Array) -> Array:
+        """F^H times that."""
+        return self._applied(self.middle.conj().T, whitened)
+
+    def trace(self) -> float:
+        """Of C^-1, summed over the columns."""
+        (G, N), n = self.observation.Y.shape, len(self.inverse)
+        return float((G - n + energy(self.inverse).sum()) / self.floor * N)
+
+    def log_determinant(self) -> float:
+        """Of C, summed over the columns."""
+        G, N = self.observation.Y.shape
+        return float(G * np.log(self.floor) - 2 * np.log(self.inverse.diagonal().real).sum()) * N
+
+    def whitened_pilots(self, users: Array) -> tuple[Array, Array]:
+        """F a as a row for each user, and its energy."""
+        whitened = self.whiten(self.pilots[:, users]).T
+        return whitened, energy(whitened)[:, None]
+
+    def rough_precisions(self, scale: float) -> Array:
+        """So few users take little from any other's."""
+        return np.ones(self.pilots.shape[1], np.float32)
+
+    def _applied(self, middle: Array, samples: Array) -> Array:
+        inside = self.basis @ (middle @ (self.basis.conj().T @ samples))
+        return (samples - inside) * self.floor**-0.5
 
 
 class ColumnCovariances:
@@ -199,3 +256,13 @@ def _square(block: Block) -> tuple[Array, Array]:
 def covariance_of(observation: Observation) -> SharedCovariance | ColumnCovariances:
     """The one that suits its pilots."""
     return (SharedCovariance if observation.shared else ColumnCovariances)(observation)
+
+
+def low_rank_covariance(observation: Observation) -> LowRankCovariance | None:
+    """If the pilots are long, and their colour no further from white than independent symbols'."""
+    pilots, (G, K) = observation.A, observation.A.shape[-2:]
+    if not observation.shared or not LONG_PILOTS < G <= K:
+        return None
+    matched = np.random.default_rng(0).choice([-1.0, 1.0], (_PROBES, G)) @ pilots
+    square = energy(matched.conj() @ pilots.T).mean() * G / K**2  # the colour's, on average
+    return LowRankCovariance(observation) if square < _COLOURED * (1 + G / K) else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from gsamp_lib.estimators.ep.beliefs import Beliefs
 from gsamp_lib.estimators.ep.cavity import Cavity
-from gsamp_lib.estimators.ep.covariance import covariance_of
+from gsamp_lib.estimators.ep.covariance import covariance_of, low_rank_covariance
 from gsamp_lib.estimators.ep.prior import RowPrior
 from gsamp_lib.estimators.ep.rows import LARGEST_STATE
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
@@ -19,6 +19,7 @@ CALM = 1.25  # an inflation up to this is within the scatter of white noise
 FALLING, STALLED = 3.0, 0.1  # squared change in X over its estimated squared error
 LEAST_NOISE_SHARE = 0.1  # of the floor, the rest being the background; short pilots need it
 CALIBRATIONS, CALIBRATED = 3, 0.03  # tries at the floor, and the relative change that ends them
+LOW_RANK = 0.25  # users a symbol, up to which a `LowRankCovariance` is quicker
 WHITENED_ANEW = 0.1  # the change in the working set at which the matched filter is whitened anew
 
 LEAST_PRECISION = 1e-9  # of its mean precision: a user is not heard in a column with less
@@ -49,7 +50,8 @@ class LinearStep:
     _precisions: Array
 
     def __init__(self, observation: Observation, noise_var: float | None) -> None:
-        self.observation, self.covariance = observation, covariance_of(observation)
+        self.observation, self._full = observation, covariance_of(observation)
+        self._low_rank = low_rank_covariance(observation)
         self.learn_noise = noise_var is None
         self.noise_var = FIRST_NOISE if noise_var is None else noise_var
         self.background = max(1 - self.noise_var, FIRST_NOISE * self.noise_var)
@@ -61,7 +63,9 @@ class LinearStep:
 
     def update(self, beliefs: Beliefs, calibrate: bool) -> None:
         """Take in the users' messages."""
-        working, covariance = np.flatnonzero(beliefs.extrinsic_var), self.covariance
+        working = np.flatnonzero(beliefs.extrinsic_var)
+        few = working.size <= LOW_RANK * self.observation.length
+        covariance = self.covariance = (self._low_rank if few else None) or self._full
         residual = self.observation.residual(working, beliefs.extrinsic[working])
         for attempts_left in range(CALIBRATIONS if calibrate else 0, -1, -1):
             variances = np.maximum(beliefs.extrinsic_var[working] - self._idle_var, 0)
