@@ -9,8 +9,9 @@ import numpy as np
 from scipy.special import logit
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.ep.activity import MAX_ACTIVITY, SURE, log_odds_of
+from gsamp_lib.estimators.ep.activity import SURE, log_odds_of
 from gsamp_lib.estimators.ep.cavity import Cavity
+from gsamp_lib.estimators.ep.evidence import MAX_ACTIVITY
 from gsamp_lib.estimators.priors.multipath.odds import learn_odds
 from gsamp_lib.estimators.priors.multipath.prior import first_model
 from gsamp_lib.estimators.priors.multipath.state import PathBeliefs

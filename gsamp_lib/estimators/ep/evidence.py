@@ -2,12 +2,21 @@
 
 import numpy as np
 
-from gsamp_lib.estimators.ep.activity import MAX_ACTIVITY, UNSEEN_USERS
 from gsamp_lib.estimators.ep.beliefs import Beliefs, extrinsic_variance
 from gsamp_lib.estimators.ep.covariance import covariance_of
 from gsamp_lib.estimators.problem import energy
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
+
+UNSEEN_USERS = 0.005  # how many users are expected of a kind of which none has been found
+MAX_ACTIVITY = 0.9  # the prior never takes a user for granted
+
+
+def noise_evidence(observation: Observation, noise_var: float | None = None) -> float:
+    """If nobody is active, in this noise or else the likeliest."""
+    total, count = float(energy(observation.Y).sum()), observation.n_samples
+    noise_var = noise_var or total / count
+    return float(-count * np.log(noise_var) - total / noise_var)
 
 
 def log_evidence(observation: Observation, beliefs: Beliefs, noise_var: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gsamp_lib.estimators.ep.activity import learned_log_odds, log_odds_of
 from gsamp_lib.estimators.ep.beliefs import Beliefs, send
-from gsamp_lib.estimators.ep.linear import CALM, LinearStep
+from gsamp_lib.estimators.ep.linear import CALM, STALLED, LinearStep
 from gsamp_lib.estimators.ep.prior import RowPrior
 from gsamp_lib.estimators.ep.shortlist import shortlist
 from gsamp_lib.estimators.problem import energy
@@ -60,6 +60,8 @@ class Loop:
             everyone = change <= self.tol and done > 0 and steady
             if everyone and (prior.screens or users.size == K):  # or else one round for everyone
                 return Run(prior, beliefs, linear.noise_var, True)
+            if change < STALLED and not steady and prior.is_outgrown(beliefs):
+                return Run(prior, beliefs, linear.noise_var, False)  # others would take its rest
 
             send(beliefs, users)  # (R6)
             linear.prepare(beliefs, change)

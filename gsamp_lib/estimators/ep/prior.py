@@ -71,6 +71,10 @@ class RowPrior(ABC):
         """The prior for the next round."""
         return self
 
+    def is_outgrown(self, beliefs: Any) -> bool:
+        """Whether a user needs more than this run can give, so that the caller must start anew."""
+        return False
+
     def promise(self, rows: Array, tau: float) -> tuple[Array, Array]:
         """A quick guess at the log Bayes factor of `rows`, which are over the root of their `tau`.
 

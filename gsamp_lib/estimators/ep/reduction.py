@@ -1,10 +1,12 @@
 """Taking out of a problem what carries no information: repeated pilots, and surplus symbols."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from gsamp_lib.estimators.problem import NOISE_FLOOR, column_energy, energy
+from gsamp_lib.estimators.ep.beliefs import Beliefs
+from gsamp_lib.estimators.problem import NOISE_FLOOR, Problem, column_energy, energy
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
@@ -23,14 +25,16 @@ def distinct_pilots(pilots: Array) -> Array:
     if length == 1:
         return np.arange(1)
     norms = np.sqrt(column_energy(pilots))
-    sketch = np.abs(_probes(length) @ pilots).T / norms[:, None]  # never further apart than pilots
+    sketch = np.abs(_probes(length) @ pilots) / norms  # never further apart than pilots
     # Only pilots that are close in every sketch need comparing, and sorting brings them together.
-    order = np.argsort(sketch[:, 0], kind="stable")
-    sketch, first = sketch[order], np.arange(n_users)
+    order = np.argsort(sketch[0], kind="stable")
+    sketch, first = sketch[:, order], np.arange(n_users)
     waiting, gap = np.arange(n_users), 1
     while (waiting := waiting[waiting >= gap]).size:
-        waiting = waiting[sketch[waiting, 0] - sketch[waiting - gap, 0] <= SAME_PILOT]
-        near = waiting[np.abs(sketch[waiting] - sketch[waiting - gap]).max(axis=1) <= SAME_PILOT]
+        waiting = waiting[sketch[0, waiting] - sketch[0, waiting - gap] <= SAME_PILOT]
+        near = waiting
+        for probe in sketch[1:]:
+            near = near[np.abs(probe[near] - probe[near - gap]) <= SAME_PILOT]
         if near.size:
             these, those = order[near], order[near - gap]
             overlap = np.abs(np.einsum("gp,gp->p", pilots[:, these].conj(), pilots[:, those]))
@@ -97,3 +101,36 @@ def shorten(observation: Observation, noise_var: float | None) -> tuple[Observat
     A = matrices[0] if len(matrices) == 1 else np.array(matrices)
     noise_var = max(float(left / spare), NOISE_FLOOR) if noise_var is None else noise_var
     return Observation(short, A, None if seen.all() else seen, sources), noise_var
+
+
+class Reduced(NamedTuple):
+    """A problem as the loop takes it: with all of that taken out, and pilots of unit norm."""
+
+    observation: Observation
+    noise_var: float | None
+    users: Array  # those that are left
+    norms: Array  # that their pilots had
+    n_users: int  # in all
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Reduced":
+        """It leaves `problem` as it is."""
+        seen, K = fold_repeats(problem.observation), problem.A.shape[1]
+        users = distinct_pilots(seen.stacked())
+        seen, noise_var = shorten(seen if users.size == K else seen.of(users), problem.noise_var)
+        norms = np.sqrt(column_energy(seen.stacked()))
+        seen = seen.with_pilots(np.multiply(seen.A, 1 / norms, order="F" if seen.shared else "C"))
+        return cls(seen, noise_var, users, norms, K)
+
+    def for_all(self, values: Array, rest: float = 0.0) -> Array:
+        """A number for every user, from one for each that is left."""
+        whole = np.full(self.n_users, rest)
+        whole[self.users] = values
+        return whole
+
+    def channels(self, beliefs: Beliefs) -> Array:
+        """The estimate of the problem's X."""
+        found, rows = beliefs.estimate()
+        whole = np.zeros((self.n_users, rows.shape[1]), complex)
+        whole[self.users[found]] = rows * (1 / self.norms[found, None])
+        return whole

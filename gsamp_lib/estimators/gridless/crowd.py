@@ -13,7 +13,8 @@ from scipy.special import expit
 
 from gsamp_lib.estimators.baselines.powers import coordinate_descent
 from gsamp_lib.estimators.gridless.noise import UNREACHED
-from gsamp_lib.estimators.gridless.shared_covariance import GaussianFit
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.shared_covariance import gaussian_fit
 from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
 from gsamp_lib.estimators.priors.multipath.profiles import MOST_CORRELATED
 from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
@@ -33,7 +34,7 @@ def fit_crowd(
     noise_var: float | None,
     model: MultipathPrior,
     nobody: Callable[[], PathBeliefs],
-) -> GaussianFit:
+) -> Outcome:
     """The posterior under that model. It needs K > G."""
     G, fits = len(Y), [_fit(Y, pilots, noise_var, model, nobody(), None)]
     if model.stated.n_tones == 1 and Y.shape[1] <= MOST_CORRELATED:
@@ -43,7 +44,7 @@ def fit_crowd(
             noise = noise_var or max(float(np.median(powers[beyond])), NOISE_FLOOR)
             if (strong := powers > STRONG_MODE * noise).any():
                 fits.append(_fit(Y, pilots, noise, model, nobody(), modes.T[strong]))
-    return max(fits, key=lambda fit: fit.summed)
+    return max(fits, key=lambda fit: fit.own_evidence or 0.0)
 
 
 def _fit(
@@ -53,7 +54,7 @@ def _fit(
     model: MultipathPrior,
     beliefs: PathBeliefs,
     modes: Array | None,
-) -> GaussianFit:
+) -> Outcome:
     (G, N), data = Y.shape, Y if modes is None else Y @ modes.conj().T
     size, scales, even_noise = data.shape[1], np.ones(data.shape[1]), noise_var
     clear = np.ones(size, bool)
@@ -85,4 +86,4 @@ def _fit(
     beliefs.activity[:], beliefs.cavity_var[:] = activity, fit.noises * scales.sum() / N
     beliefs.var[:] = fit.errors(np.ones(activity.size)) * scales.sum() / N
     beliefs.evidence[:] = log_odds - np.log(share + 1e-300)
-    return GaussianFit(model, beliefs, float(noise), True, float(evidence - MARGIN * G))
+    return gaussian_fit(model, beliefs, float(noise), True, float(evidence - MARGIN * G))

@@ -25,7 +25,7 @@ START_SLACK = 1.0  # nats a user that a start may be behind, and still catch up 
 
 def best_dense_start(runs: Runs, last: Outcome) -> Outcome | None:
     """The start that is best by the criterion, unless it is well behind `last`."""
-    if not (sharings := profiles_to_try(last, runs.max_paths)):
+    if not (sharings := profiles_to_try(last, runs.model.max_paths)):
         return None
     users, standing = last.beliefs.found_or_likeliest(), runs.criterion(last)
     starts = [_best_of(runs, last, sharing, users) for sharing in sharings]
@@ -51,7 +51,7 @@ def _best_of(runs: Runs, last: Outcome, sharing: Sharing, users: Array) -> Outco
     def start(way: int, some: Array) -> Outcome:
         factors, kept = ways[way]
         model = replace(last.model, dense=Dense(factors, sharing, {}))
-        return runs.refitted(last, model, some, kept[some], runs.first_order)
+        return runs.refitted(last, model, some, kept[some])
 
     # A profile for each user is slow to learn, so a sample of many users chooses the way.
     sample = users[:: max(users.size // SAMPLED_USERS, 1)] if sharing == "own" else users

@@ -2,8 +2,8 @@
 
 On an even grid its covariance is Toeplitz, so FFTs do the work of the modes. The power delay
 profile is read from the periodogram of what the paths leave, and sharpened if it is short.
-Conjugate gradients then give the LMMSE estimate. This is done once, after the paths are settled,
-and is white across the ports.
+Conjugate gradients then give the LMMSE estimate. The paths are held as they were found, and the
+dense multipath is white across the ports.
 """
 
 from dataclasses import replace
@@ -30,52 +30,52 @@ LONG_BAND_LEAST_NOISE = 1e-9  # of the profile's peak, which keeps the equations
 LONG_BAND_TOL = 1e-2  # of the noise's size: the error at which conjugate gradients stop
 MOSTLY_FILLED = 0.7  # of all delays; with more in use, the floor is no measure of the noise
 
-LONG_BAND = 256  # subcarriers. Learning a profile takes a second there, and grows as their cube
 MOST_SHARPENED = 256  # delays in a profile whose likelihood is worked out exactly
 SHARP_LOOKS, SHARP_STEPS = 12, 6  # as `LONG_BAND_LOOKS`, for such a profile; and its updates
 
-DelayProfile = tuple[Array, Array]  # delays, and the energy at each
 
-
-def filter_long_band(
-    outcome: Outcome, grid: Lattice, noise_hidden: bool
-) -> tuple[Outcome, dict[int, DelayProfile]]:
-    """Improve the users' rows in place. Returns the profile of each user that it applied to.
+def with_delay_profiles(last: Outcome, grid: Lattice, noise_hidden: bool) -> Outcome | None:
+    """`last`, with a profile for each user whose remainder shows one.
 
     If `noise_hidden`, the flat floor of the periodogram is taken for the noise.
     """
-    beliefs, geometry = outcome.beliefs, outcome.model.geometry
+    beliefs, geometry = last.beliefs.copy(), last.model.geometry
     response, size = geometry.tone_response, next_fast_len(2 * int(grid.indices.max() + 1))
     # Delays are known up to a period. Filters and timing put some energy before the window.
-    start = geometry.low[-1] - LONG_BAND_EARLY / grid.step
+    first = int(np.floor((geometry.low[-1] * grid.step - LONG_BAND_EARLY) * size))
     profiles, ratios = {}, []
-    for user in np.flatnonzero(beliefs.activity > 0.5).tolist():
-        found, left, excess, floor = _best_split(outcome, user, grid.indices, size)
+    for user in np.flatnonzero(beliefs.activity > 0.5)[:, None]:
+        cost, (found, left, excess, floor) = _best_split(last, user, grid.indices, size)
         taken_for_dense = noise_hidden and found.level[0] > 1 and found.order[0] > 0
         if np.mean(excess > 0) > MOSTLY_FILLED or not (excess.any() or taken_for_dense):
             continue
-        noise = floor if noise_hidden or found.level[0] == 1 else min(found.cavity_var[0], floor)
-        dense = left - noise * _solved(left, grid.indices, response, excess, floor)
-        beliefs.mean[np.array([user])] = found.activity * (found.specular(geometry) + dense.ravel())
-        beliefs.keep_strongest(np.array([user]), found.order)
-        beliefs.level[user] = floor / noise
-        first = int(np.floor(start * size * grid.step))
+        row, tau = found.cavity_mean, floor if noise_hidden else found.cavity_var[0]
+        noise = floor if found.level[0] == 1 else min(tau, floor)
+        rest = noise * _solved(left, grid.indices, response, excess, floor).ravel()
+        kept = 1 - np.mean(noise / (excess + floor)) + geometry.occam * found.order / row.size
+        beliefs.keep_strongest(user, found.order)
+        beliefs.mean[user], beliefs.var[user] = found.activity * (row - rest), tau * kept
+        beliefs.score[user] = (row - beliefs.mean[user]) / tau
+        beliefs.cavity_var[user], beliefs.level[user] = tau, floor / noise
+        beliefs.marginal[user] = row.size * np.log(tau) - cost
         ticks = first + np.flatnonzero(np.roll(excess, -first))
-        profiles[user] = ticks / (size * grid.step), excess[ticks % size] / size * left.size
-        ratios.append(noise / found.cavity_var[0])
-    if noise_hidden and ratios:
-        outcome = replace(outcome, noise_var=outcome.noise_var * float(np.median(ratios)))
-    return outcome, profiles
+        profiles[user.item()] = ticks / (size * grid.step), excess[ticks % size] / size * left.size
+        ratios.append(tau / found.cavity_var[0])
+    if not profiles:
+        return None
+    noise_var = last.noise_var * float(np.median(ratios))
+    return replace(last, beliefs=beliefs, noise_var=noise_var, delay_profiles=profiles)
 
 
 def _best_split(
-    outcome: Outcome, user: int, bins: Array, size: int
-) -> tuple[PathBeliefs, Array, Array, float]:
+    outcome: Outcome, user: Array, bins: Array, size: int
+) -> tuple[float, tuple[PathBeliefs, Array, Array, float]]:
     """The paths to keep, what they leave and its `_profile`. Weak paths may be a cluster's.
 
-    The log-evidence is exact or Whittle's, less the Occam factors of the paths and of the profile.
+    Its cost comes first: minus the log-evidence, which is exact or Whittle's, with the Occam
+    factors of the paths and of the profile.
     """
-    geometry, everything = outcome.model.geometry, outcome.beliefs.of(np.array([user])).trimmed()
+    geometry, everything = outcome.model.geometry, outcome.beliefs.of(user).trimmed()
     splits = []
     for count in {0, min(everything.order[0], 1), everything.order[0]}:
         found = everything.of(np.arange(1))
@@ -92,7 +92,7 @@ def _best_split(
         cost += geometry.occam * np.log1p(np.abs(found.gains) ** 2 / floor).sum()
         cost += count * np.log(np.maximum(geometry.cells, 1).prod()) - gammaln(count + 1)
         splits.append((cost, (found, left, excess, floor)))
-    return min(splits, key=lambda split: split[0])[1]
+    return min(splits, key=lambda split: split[0])
 
 
 def _profile(rows: Array, bins: Array, response: Array, size: int) -> tuple[Array, float]:

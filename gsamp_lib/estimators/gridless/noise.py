@@ -9,13 +9,14 @@ leave, and falls only as far as some users prove to have more than the others.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import expit, logit, softmax
+from scipy.special import softmax
 
-from gsamp_lib.estimators.ep.activity import UNCONFIRMED_USERS, UNSEEN_USERS, declared_activity
 from gsamp_lib.estimators.ep.linear import CALM
 from gsamp_lib.estimators.ep.reduction import ENOUGH_SAMPLES
+from gsamp_lib.estimators.gridless.long_band import FLOOR_QUANTILE
 from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.interpolation import NOISE_RATIOS, isotropic_fits
+from gsamp_lib.estimators.priors.multipath.geometry import spectra
 from gsamp_lib.estimators.priors.multipath.profiles import MOST_CORRELATED
 from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
@@ -30,6 +31,8 @@ HEADROOM = 3.0  # the noise is at most this many times what the users found leav
 NOISE_RUNS, NOISE_SETTLED = 8, 0.05  # runs at most, and the relative change that ends them
 MOSTLY_DIFFUSE = 0.5  # diffuse users per pilot symbol beyond which the noise is in doubt
 
+TROUGH_SCATTER = 8.0  # over √N: four standard errors in the log of `FLOOR_QUANTILE`
+MISSED_PATH_NATS = 12.0  # a peak this far above ln(samples) is not made by noise
 UNREACHED = 0.1  # a mode with less than this share of the mean power is all but out of reach
 UNSURE = (
     "These data cannot tell diffuse channels from noise, so the weakest part of them was taken "
@@ -37,10 +40,9 @@ UNSURE = (
 )
 
 
-def hides_the_noise(outcome: Outcome, observation: Observation) -> bool:
+def hides_the_noise(beliefs: PathBeliefs, observation: Observation) -> bool:
     """Whether diffuse users may have taken the noise, having few dimensions of Y outside them."""
-    beliefs, length = outcome.beliefs, observation.length
-    found = beliefs.activity > 0.5
+    found, length = beliefs.activity > 0.5, observation.length
     # Where each column has its own pilots, a few paths take far less than a dimension of each.
     taken = found.sum() if observation.shared else beliefs.degrees_of_freedom
     crowded = (
@@ -71,9 +73,7 @@ def from_above(
         noise_var = min(_left(observation.residual(users, rows), size - taken), ceiling)
         if abs(np.log(noise_var / told)) < NOISE_SETTLED:
             break
-    outcome = run(noise_var, 0.0)
-    _doubt_the_few(outcome, observation.Y, size)
-    return outcome
+    return run(noise_var, 0.0)
 
 
 def beyond_the_waves(
@@ -97,22 +97,38 @@ def beyond_the_waves(
     return noise_var if noise_var < outcome.noise_var else None
 
 
+def between_the_paths(outcome: Outcome, observation: Observation) -> float | None:
+    """The noise as the troughs of a spectrum show it, if it hides paths that were not allowed.
+
+    Told that, a run keeps those paths as white dense multipath.
+    """
+    beliefs, users, size = outcome.beliefs, outcome.ran_out, observation.Y.shape[1]
+    own_noise = np.sum(beliefs.activity > 0.5) >= observation.length
+    if (
+        not (users.size and own_noise)
+        or outcome.delay_profiles
+        or outcome.model.max_paths >= size // 2
+    ):
+        return None
+    found, geometry = beliefs.of(users), outcome.model.geometry
+    left = np.sqrt(found.cavity_var)[:, None] * found.score
+    levels = [np.quantile(part**2, [FLOOR_QUANTILE, 1], axis=0) for part in spectra(geometry, left)]
+    (trough, peak), power = np.hstack(levels), energy(left) / size + 1e-300
+    share = trough / -np.log1p(-FLOOR_QUANTILE) / power  # of what is left, that is noise
+    hidden = (share * max(2, np.exp(TROUGH_SCATTER / np.sqrt(size))) < 1) & (found.level == 1)
+    hidden |= peak > np.log(size) + MISSED_PATH_NATS
+    # Sidelobes fill the troughs, so the square errs towards least squares.
+    return max(outcome.noise_var * share[hidden].min() ** 2, NOISE_FLOOR) if hidden.any() else None
+
+
 def is_unsure(outcome: Outcome, length: float) -> bool:
     """Whether the outcome of `from_above` is what diffuse users and less noise would give too.
 
     That is so if nobody stands out, or if diffuse users fill much of Y. Otherwise the users of a
     few paths, or the idle ones, vouch for the noise.
     """
-    found = declared_activity(outcome.beliefs) > 0.5
+    found = outcome.activity > 0.5
     return not found.any() or outcome.n_white >= MOSTLY_DIFFUSE * length
-
-
-def _doubt_the_few(outcome: Outcome, Y: Array, size: int) -> None:
-    """Nobody at all would mean more noise. One or two users must beat that account as well."""
-    beliefs, ratio = outcome.beliefs, max(_left(Y, size) / outcome.noise_var, 1)
-    if np.sum(beliefs.activity > 0.5) <= UNCONFIRMED_USERS:
-        support = beliefs.evidence.clip(0).sum() - size * (ratio - 1 - np.log(ratio))
-        np.minimum(beliefs.activity, expit(support + logit(UNSEEN_USERS)), out=beliefs.activity)
 
 
 def _firm_unknowns(beliefs: PathBeliefs, occam: float) -> float:

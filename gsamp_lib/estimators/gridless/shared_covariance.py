@@ -6,11 +6,11 @@ Y, and expectation propagation keeps a cavity variance for each group of them.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import logsumexp
 
+from gsamp_lib.estimators.ep.activity import declared_activity
 from gsamp_lib.estimators.ep.beliefs import MAX_DIVERGENCE
 from gsamp_lib.estimators.ep.evidence import gaussian_part, prior_part
 from gsamp_lib.estimators.gridless.outcome import Outcome
@@ -35,31 +35,20 @@ TOO_SIMILAR = (
 )
 
 
-@dataclass(frozen=True)
-class GaussianFit(Outcome):
-    """An outcome of dense multipath alone, whose log-evidence is a sum over groups or modes."""
-
-    summed: float
-
-    def log_evidence(self, observation: Observation) -> float:
-        """As it was worked out with the fit."""
-        return self.summed
-
-
 def fit_shared_covariance(
     Y: Array,
     pilots: Array,
     noise_var: float | None,
     model: MultipathPrior,
     nobody: Callable[[], PathBeliefs],
-) -> GaussianFit:
+) -> Outcome:
     """The posterior under that model, with the groups of greater evidence. It needs K > G."""
     _, values, directions = np.linalg.svd(Y, full_matrices=False)
     fits = (
         _fit(Y, pilots, noise_var, model, nobody(), directions, groups)
         for groups in _groupings(values**2 / len(Y), min(Y.shape) / max(Y.shape))
     )
-    return max(fits, key=lambda fit: fit.summed)
+    return max(fits, key=lambda fit: fit.own_evidence or 0.0)
 
 
 def _fit(
@@ -70,7 +59,7 @@ def _fit(
     beliefs: PathBeliefs,
     directions: Array,
     groups: Array,
-) -> GaussianFit:
+) -> Outcome:
     (G, N), K = Y.shape, pilots.shape[1]
     sizes = groups.sum(axis=0)
     sizes[0] += N - len(groups)  # Y is zero in the directions that are left
@@ -140,7 +129,15 @@ def _fit(
         evidence += gaussian_part(Observation(data[:, group], forward), noise, *moments, size)
     idle = beliefs.activity < np.finfo(float).eps  # their rows need not be held
     beliefs.mean[np.flatnonzero(~idle)], beliefs.var[idle] = mean[~idle] @ directions, 0
-    return GaussianFit(model, beliefs, float(noise), bool(settled), evidence)
+    return gaussian_fit(model, beliefs, float(noise), bool(settled), evidence)
+
+
+def gaussian_fit(
+    model: MultipathPrior, beliefs: PathBeliefs, noise_var: float, converged: bool, evidence: float
+) -> Outcome:
+    """The outcome of dense multipath alone, whose log-evidence is a sum over its modes."""
+    activity = declared_activity(beliefs)
+    return Outcome(model, beliefs, noise_var, converged, activity, own_evidence=evidence)
 
 
 def is_undecided(beliefs: PathBeliefs) -> bool:

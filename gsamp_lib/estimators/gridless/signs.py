@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from scipy.special import gammainccinv
 
+from gsamp_lib.estimators.ep.linear import CALM
 from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.priors.multipath.dense import Sharing
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry
 from gsamp_lib.estimators.priors.multipath.profiles import CLOSE_PORTS, FILLED, MOST_CORRELATED
 from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import energy
-from gsamp_lib.estimators.samples.directions import effective_rank
+from gsamp_lib.estimators.samples.directions import effective_rank, noise_edge
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
@@ -22,6 +23,8 @@ MANY_PATHS, WEAK_PATH = 3.5, 30.0  # among users of two or more; and the SNR of 
 CORRELATED_BY_CHANCE = 1e-3  # how often white remainders pass for correlated ones
 
 CROWDED, LEFT_OVER = 0.6, 0.02  # users a symbol; and τ, as a share of the power of Y
+FEWEST_WEAK = 2  # directions of noise alone; an idle pilot may miss a single one by chance
+IN_SUBSPACE = 0.2  # of the energy that an idle user's pilot has in those
 CLEAN_PATH = 100.0  # the SNR of a path too strong to be the last that is seen of a cluster
 
 
@@ -45,6 +48,27 @@ def has_low_rank(Y: Array, outcome: Outcome) -> bool:
     """Whether Y fills few spatial directions, and that is not because a few users have paths."""
     few = np.sum(outcome.beliefs.activity > 0.5) <= FEW_USERS and found_paths(outcome, len(Y))
     return not few and effective_rank(Y) <= min(FEW_DIRECTIONS, min(Y.shape) / 2)
+
+
+def other_users_shown(outcome: Outcome, observation: Observation) -> Array | None:
+    """MUSIC: the users whose pilots lie in the strong part of Y, if they are not those found.
+
+    That needs more samples in a row than symbols, and fewer strong users.
+    """
+    (G, N), Y, beliefs = observation.Y.shape, observation.Y, outcome.beliefs
+    if not observation.shared or min(N, observation.n_users) <= G:
+        return None
+    powers, directions = np.linalg.eigh(Y @ Y.conj().T)
+    noise_var = min(outcome.noise_var, powers[0] / (np.sqrt(N) - np.sqrt(G)) ** 2)
+    edge = CALM * noise_var * noise_edge(observation)
+    if (n_weak := np.sum(powers < edge)) < FEWEST_WEAK:
+        return None
+    outside = energy(observation.A.T @ directions[:, :n_weak].conj())
+    users = np.argsort(outside)[: G - n_weak]
+    users, found = users[outside[users] < IN_SUBSPACE * n_weak / G], beliefs.activity > 0.5
+    others = np.setdiff1d(np.flatnonzero(found), users)
+    wrong = not found[users].all() or np.any(energy(beliefs.mean[others]) * outside[others] > edge)
+    return users if wrong and users.size == G - n_weak else None
 
 
 def may_be_diffuse_crowd(outcome: Outcome, observation: Observation) -> bool:

@@ -9,13 +9,8 @@ so that nobody confirms itself. The odds of being active are the ratio of the tw
 import numpy as np
 from scipy.special import expit
 
-from gsamp_lib.estimators.ep.activity import (
-    MAX_ACTIVITY,
-    SURE,
-    UNCONFIRMED_USERS,
-    UNSEEN_USERS,
-    declared_activity,
-)
+from gsamp_lib.estimators.ep.activity import SURE, UNCONFIRMED_USERS
+from gsamp_lib.estimators.ep.evidence import MAX_ACTIVITY, UNSEEN_USERS
 from gsamp_lib.estimators.priors.multipath.odds import PRIOR_USERS
 from gsamp_lib.estimators.priors.multipath.state import PathBeliefs
 from gsamp_lib.estimators.problem import energy
@@ -33,18 +28,19 @@ WIDTH, RELATIVE_WIDTH = 0.3, 0.04  # of the kernel, in that amplitude and as a s
 STEPS, SETTLED = 15, 0.01  # of EM at most, and the share of its progress that ends them
 FAINT_NATS = 30.0  # a sure user with less evidence shows that there may be weaker ones
 CROWD_NATS = 2.5  # by which weak users, together, must beat noise alone
+LONE_CROWD_NATS = 8.0  # or this, if they are the only sign of anybody
 
 
-def settle_activity(beliefs: PathBeliefs) -> Array:
-    """The activity to report. Where it is higher than that of `beliefs`, they are reweighted."""
+def settle_activity(beliefs: PathBeliefs, owed: float | None) -> Array | None:
+    """The activity to report, if `two_groups` gives one. `beliefs` take it where it is higher."""
     users = np.flatnonzero((beliefs.evidence > LOWEST_NATS) & (beliefs.var > 0))
     (n_users, size), sure = beliefs.mean.shape, beliefs.activity > SURE
     single = np.sum(sure & (beliefs.order == 1) & (beliefs.level == 1))
     one_path = (single + ONE_PATH * PRIOR_USERS) / (sure.sum() + PRIOR_USERS)
     tail = IDLE_TAIL[0] + (IDLE_TAIL[1] + IDLE_TAIL[2] * one_path) / size
-    activity = two_groups(beliefs.evidence[users], n_users, tail)
+    activity = two_groups(beliefs.evidence[users], n_users, tail, owed)
     if activity is None:
-        return declared_activity(beliefs)
+        return None
     declared = beliefs.activity.copy()
     declared[users] = activity
     # A few users say little against a weaker one, and to keep its row costs less than to lose it.
@@ -52,8 +48,14 @@ def settle_activity(beliefs: PathBeliefs) -> Array:
     return declared
 
 
-def two_groups(evidence: Array, n_users: int, tail: float) -> Array | None:
-    """The activity of the users with this `evidence`. None if there is nobody to learn from."""
+def two_groups(
+    evidence: Array, n_users: int, tail: float, owed: float | None = None
+) -> Array | None:
+    """The activity of the users with this `evidence`. None if there is nobody to learn from.
+
+    If the run itself has not shown that anybody is there, the weak users must show that too, and
+    with the nats that are `owed` to spare.
+    """
     alone = expit(evidence + np.log(UNSEEN_USERS / n_users))  # with no other user like it
     idle = max(n_users - alone.sum(), (1 - MAX_ACTIVITY) * n_users)
     roots = np.sqrt(evidence + OCCAM_NATS)
@@ -73,9 +75,10 @@ def two_groups(evidence: Array, n_users: int, tail: float) -> Array | None:
     # Users who cannot stand alone may raise each other only if, together, they beat noise.
     gains, sure = np.logaddexp(0, given(active)) - active, evidence[alone > 0.5]
     # Far below every sure user, such a crowd is more likely what is left of their interference.
-    if gains[alone < 0.5].sum() > CROWD_NATS and not (sure.size and sure.min() > FAINT_NATS):
+    needed = CROWD_NATS if owed is None else LONE_CROWD_NATS + owed
+    if gains[alone < 0.5].sum() > needed and not (sure.size and sure.min() > FAINT_NATS):
         return active
-    return first if np.sum(alone > 0.5) > UNCONFIRMED_USERS else None
+    return first if owed is None and np.sum(alone > 0.5) > UNCONFIRMED_USERS else None
 
 
 def _shown_tail(evidence: Array, idle: float) -> float:

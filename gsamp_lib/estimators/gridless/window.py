@@ -1,15 +1,20 @@
-"""When the window of delays does not suit the channel or the subcarriers."""
+"""A wider window of delays, for a channel that does not lie within the caller's."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import gammainccinv
 
+from gsamp_lib.estimators.ep.reduction import Reduced
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.proposals import choose
+from gsamp_lib.estimators.gridless.report.paths import describe
+from gsamp_lib.estimators.gridless.runs import Runs
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.priors.multipath.geometry import make_geometry, spectra
+from gsamp_lib.estimators.priors.multipath.prior import first_model
 from gsamp_lib.estimators.priors.multipath.scan import SearchTooLarge
-from gsamp_lib.estimators.problem import Problem, Solution
+from gsamp_lib.estimators.problem import Problem
 from gsamp_lib.estimators.result import Paths
 from gsamp_lib.estimators.samples.delay_aliases import Window, delay_period
 from gsamp_lib.model import LinearArray
@@ -26,46 +31,46 @@ _BLURRED = 2.0  # resolution cells by which a learned profile may overrun the tr
 _DENSE_SHARE = 0.05  # of a user's energy, as dense multipath beyond that
 
 
-def widened_if_needed(solver: Callable[[Problem], Solution], problem: Problem) -> Solution:
-    """Solve; and if energy proves to lie outside the window, keep the answer from a wider one."""
-    first, window, callback = solver(problem), problem.delay_window, problem.callback
+def wider_window(
+    problem: Problem, reduced: Reduced, runs: Runs, best: Outcome, angle_range: tuple[float, float]
+) -> tuple[Problem, Outcome, list[str]]:
+    """The last proposal: all delays, if there is a sign of energy outside the caller's window.
+
+    Returns the problem with the window that won, its outcome, and a note if it is not the caller's.
+    """
+    window = problem.delay_window
     if window is None or (wide := _widest(problem, window)) is None:
-        return first
-    cell = 1 / np.ptp(problem.sampling.frequencies_hz or ())
-    active = first.active(problem.n_active)
-    users = first.describe(active) if first.describe else []
+        return problem, best, []
+    cell, other = (
+        1 / np.ptp(problem.sampling.frequencies_hz or ()),
+        replace(problem, delay_window=wide),
+    )
+    active = reduced.users[best.activity > 0.5]
+    users = describe(problem, reduced, best, active)
     try:
         if not (
             _is_pressed(users, window, cell) or _peaks_outside(problem, active, users, window, wide)
         ):
-            return first
-        later = callback and (lambda step, rows: callback(len(first.changes) + step, rows))
-        second = solver(replace(problem, delay_window=wide, callback=later))
+            return problem, best, []
+        model = first_model(other, angle_range, runs.model.max_paths)
     except SearchTooLarge:
         note = (
             f"Some delays may lie outside the window from {window[0]:.3g} to {window[1]:.3g} s, "
             "and a search of all delays would be too large. Check min_delay_s and max_delay_s."
         )
-        return replace(first, notes=(note, *first.notes))
-    users = second.describe(second.active(problem.n_active)) if second.describe else []
-    chosen, outside = (
-        first,
-        np.concatenate([[], *(_outside(*user, window, cell) for user in users)]),
+        return problem, best, [note]
+    _, outcome = choose(replace(runs, model=model, noise_hidden=False, by_covariance=None))
+    users = describe(other, reduced, outcome, reduced.users[outcome.activity > 0.5])
+    outside = np.concatenate([[], *(_outside(*user, window, cell) for user in users)])
+    if not outside.size or runs.criterion(outcome) <= runs.criterion(best):
+        return problem, best, []
+    note = (
+        f"Some delays lie outside the window from {window[0]:.3g} to {window[1]:.3g} s, at "
+        f"{outside.min():.3g} to {outside.max():.3g} s, so it was widened. Set min_delay_s and "
+        "max_delay_s to take them in; or check the timing, and that frequencies are in hertz. "
+        "If other users send cyclic shifts of the same pilot, give all of their pilots in A."
     )
-    if outside.size:
-        note = (
-            f"Some delays lie outside the window from {window[0]:.3g} to {window[1]:.3g} s, at "
-            f"{outside.min():.3g} to {outside.max():.3g} s, so it was widened. Set min_delay_s and "
-            "max_delay_s to take them in; or check the timing, and that frequencies are in hertz. "
-            "If other users send cyclic shifts of the same pilot, give all of their pilots in A."
-        )
-        chosen = replace(second, delay_window=wide, notes=(note, *second.notes))
-    return replace(
-        chosen,
-        changes=first.changes + second.changes,
-        taus=first.taus + second.taus,
-        noise_vars=first.noise_vars + second.noise_vars,
-    )
+    return other, outcome, [note]
 
 
 def _widest(problem: Problem, window: Window) -> Window | None:

@@ -114,7 +114,7 @@ def test_noise_alone_declares_nobody(rng):
     assert sum(gs.estimate(Y, None, array, frequencies_hz=TONES).active.size for Y in noises) <= 1
 
 
-@pytest.mark.parametrize(("n_paths", "options"), [(45, {}), (6, {"max_paths": 2})])
+@pytest.mark.parametrize(("n_paths", "options"), [(45, {"max_paths": 32}), (6, {"max_paths": 2})])
 def test_when_the_paths_run_out_it_is_no_worse_than_least_squares(rng, n_paths, options):
     array = gs.LinearArray(np.arange(256) / 2)
     h = array.channels(np.arccos(rng.uniform(-1, 1, n_paths)), complex_normal(rng, n_paths))

@@ -95,9 +95,9 @@ def test_holding_only_the_candidates_rows_changes_nothing(monkeypatch, changes):
     scenario = gs.Scenario(n_users=200, n_active=10, pilot_length=40).replace(**changes)
     scene = scenario.draw(0)
     plain = gs.estimate(scene.Y, scene.A, scene.array, **scene.options)
-    for module in ("rows", "linear.step"):
+    for module in ("rows", "linear"):
         monkeypatch.setattr(
-            import_module(f"gsamp_lib.estimators.gridless.{module}"), "LARGEST_STATE", 500
+            import_module(f"gsamp_lib.estimators.ep.{module}"), "LARGEST_STATE", 500
         )
     sparse = gs.estimate(scene.Y, scene.A, scene.array, **scene.options)
     np.testing.assert_allclose(sparse.channels, plain.channels, atol=1e-6)

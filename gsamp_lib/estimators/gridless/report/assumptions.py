@@ -43,12 +43,12 @@ def assumption_notes(
     if isinstance(problem.calibration, Calibration) and (
         np.median(found.level) > 1 or np.median(found.order) > CLEAN_PATHS
     ):
-        learned = first_model(replace(problem, calibration=None), angle_range)
+        learned = first_model(replace(problem, calibration=None), angle_range, runs.model.max_paths)
         alone = _alone(runs, found, FOR_CALIBRATION)
         if _beats(replace(alone, model=learned, calibrate=True), alone):
             return [WRONG_CALIBRATION]
     if _may_be_near(problem, outcome.model.geometry, found) and (
-        near := _near_model(problem, angle_range)
+        near := _near_model(problem, angle_range, runs.model.max_paths)
     ):
         alone = _alone(runs, found, FOR_DISTANCE)
         if _beats(replace(alone, model=near, scattering=False), alone):
@@ -66,11 +66,12 @@ def _alone(runs: Runs, found: PathBeliefs, count: int) -> Runs:
     scale = float(np.mean(np.abs(rows) ** 2))
     seen = Observation(rows / np.sqrt(scale), np.eye(len(rows), dtype=complex))
     loop = replace(runs.loop, report=lambda *_: None)
-    return Runs(seen, 1 / scale, runs.model, loop, runs.max_paths, False, runs.scattering)
+    return Runs(seen, 1 / scale, runs.model, loop, False, runs.scattering)
 
 
 def _beats(other: Runs, stated: Runs) -> bool:
-    return other.criterion(choose(other)) > stated.criterion(choose(stated)) + RICHER_MODEL_NATS
+    new, old = (runs.criterion(outcome) for runs, outcome in map(choose, (other, stated)))
+    return new > old + RICHER_MODEL_NATS
 
 
 def _may_be_near(problem: Problem, geometry: Geometry, found: PathBeliefs) -> bool:
@@ -83,11 +84,13 @@ def _may_be_near(problem: Problem, geometry: Geometry, found: PathBeliefs) -> bo
     return bool(np.sum(close & present) > CROWDED * present.sum())
 
 
-def _near_model(problem: Problem, angle_range: tuple[float, float]) -> MultipathPrior | None:
+def _near_model(
+    problem: Problem, angle_range: tuple[float, float], max_paths: int
+) -> MultipathPrior | None:
     """For sources as near as the model allows."""
     sampling = Sampling(problem.array, True, problem.sampling.frequencies_hz)
     near = replace(problem, sampling=sampling, min_distance=nearest_distance(problem.array))
     try:
-        return first_model(near, angle_range)
+        return first_model(near, angle_range, max_paths)
     except SearchTooLarge:
         return None

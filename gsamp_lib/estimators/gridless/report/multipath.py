@@ -1,9 +1,10 @@
 """Each user's dense multipath, and the statistics of its delays, for the caller."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from gsamp_lib.estimators.gridless.long_band import DelayProfile
-from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.outcome import DelayProfile, Outcome
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
@@ -28,7 +29,7 @@ def user_multipath(
     model: MultipathPrior,
     users: Array,
     found: PathBeliefs,
-    long_band: dict[int, DelayProfile],
+    long_band: Mapping[int, DelayProfile],
     given: bool,
 ) -> tuple[list[Multipath], Array]:
     """The multipath of `users`, whose beliefs are `found`, and where each one's frequencies start.

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.runs import Runs
 from gsamp_lib.estimators.gridless.signs import SHORT_PILOTS
 from gsamp_lib.estimators.priors.multipath.denoiser.search import MAIN_LOBE
 from gsamp_lib.estimators.priors.multipath.geometry import wrapped
-from gsamp_lib.estimators.samples.observation import Observation
 
 OVERLOADED = 0.6  # a fit with this many unknowns a sample is not unique
 PILED_UP = 0.8  # nor are the gains of this many paths a symbol from one direction
@@ -17,10 +17,11 @@ BARELY_FOUND, BARELY_FOUND_SHARE = 20.0, 0.2  # nats of evidence, and the share 
 MOSTLY_FOUND = 0.8  # of the users that the caller says are there
 
 
-def overload_notes(
-    outcome: Outcome, observation: Observation, noise_told: bool, n_active: int | None
-) -> list[str]:
+def overload_notes(runs: Runs, outcome: Outcome, n_active: int | None) -> list[str]:
     """One note if it could not."""
+    observation, noise_told = runs.observation, runs.noise_var is not None
+    if observation.n_users <= max(observation.length, 1):
+        return []
     users, length = np.flatnonzero(outcome.beliefs.activity > 0.5), observation.length
     fewest = length if observation.shared or length > SHORT_PILOTS else 1
     if n_active and n_active >= length and users.size < MOSTLY_FOUND * n_active:

@@ -2,11 +2,15 @@
 
 import numpy as np
 
+from gsamp_lib.estimators.ep.reduction import Reduced
+from gsamp_lib.estimators.gridless.outcome import Outcome
+from gsamp_lib.estimators.gridless.report.multipath import user_multipath
 from gsamp_lib.estimators.gridless.report.uncertainty import uncertainty
+from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, wrapped
 from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.estimators.problem import Problem
-from gsamp_lib.estimators.result import ERROR_NAMES, Paths
+from gsamp_lib.estimators.result import ERROR_NAMES, Paths, no_paths
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.calibration import UNKNOWN_PHASE
 from gsamp_lib.model.checks import Array
@@ -15,6 +19,34 @@ MIRROR_SIGMAS = 2.0  # a mirror image this near to the range fits as well
 
 # A circular error is within 1.73 standard errors in 95 % of cases, and one of phase alone in 1.96.
 ALONG_A_LINE = 1.96 / 1.73
+
+
+def calibration_of(problem: Problem, outcome: Outcome) -> Calibration | None:
+    """The port errors that were learned, or else given."""
+    if outcome.model.ports:
+        return outcome.model.ports.calibration(problem.array)
+    return problem.calibration if isinstance(problem.calibration, Calibration) else None
+
+
+def describe(
+    problem: Problem, reduced: Reduced, outcome: Outcome, users: Array
+) -> list[tuple[Paths, Multipath]]:
+    """The paths and the dense multipath of the problem's `users`, for the caller."""
+    own = np.isin(users, reduced.users)  # the others' pilots stand under another user's name
+    places, seen, model = (
+        np.searchsorted(reduced.users, users[own]),
+        reduced.observation,
+        outcome.model,
+    )
+    found, modes = outcome.beliefs.of(places), model.modes(places)
+    if not seen.shared:
+        modes = [one.weighted(w) for one, w in zip(modes, seen.of(places).energies(), strict=True)]
+    profiles, calibration = outcome.delay_profiles, calibration_of(problem, outcome)
+    multipath, starts = user_multipath(model, places, found, profiles, problem.window_given)
+    norms = reduced.norms[places]
+    paths = user_paths(problem, model.geometry, modes, calibration, found, norms, starts)
+    both, neither = zip(paths, multipath, strict=True), (no_paths(problem.sampling), Multipath(0.0))
+    return [next(both) if has_own else neither for has_own in own]
 
 
 def user_paths(

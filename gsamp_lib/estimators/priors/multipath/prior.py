@@ -1,5 +1,6 @@
 """The multipath prior: ideal ports and white dense multipath, or what has been learned instead."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
@@ -7,6 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from gsamp_lib.estimators.ep.activity import SURE
+from gsamp_lib.estimators.ep.beliefs import Beliefs
 from gsamp_lib.estimators.ep.cavity import Cavity
 from gsamp_lib.estimators.ep.prior import RowPrior
 from gsamp_lib.estimators.priors.multipath.denoiser.users import denoise_users
@@ -25,7 +27,10 @@ from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.estimators.problem import Problem, energy
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.lattice import Lattice
 
+MOST_WORK, FEWEST_MOST_PATHS = 2**24, 32  # paths² × samples sets the default limit; and its least
+LONG_BAND = 256  # subcarriers. Learning a profile takes a second there, and grows as their cube
 HOPELESS_NATS = 6.0  # the log odds against a user, by a quick look, at which it is passed over
 PATH_COST_NATS = 2.0  # roughly what a weak path pays, beyond the choice of its angle
 
@@ -37,7 +42,9 @@ class MultipathPrior(RowPrior):
     stated: Geometry
     n_axes: int  # that the ports lie on
     periods: Array  # (D,) of each frequency's aliases
-    odds: Odds  # their size sets the most paths that a user may have
+    max_paths: int  # of one user
+    odds: Odds  # their size sets the room for paths in a run, which may be less
+    long_band: Lattice | None = None  # the subcarriers' grid, if they are more than `LONG_BAND`
     ports: LearnedPorts | None = None
     dense: Dense | None = None
     dense_penalty: float = 0.0  # is taken from the log prior of every fit with dense multipath
@@ -71,11 +78,6 @@ class MultipathPrior(RowPrior):
         """The profiles that dense multipath can have on these ports."""
         return make_factors(self.geometry, self.n_axes, self.periods, white)
 
-    @property
-    def max_paths(self) -> int:
-        """For one user."""
-        return len(self.odds.models) - 1
-
     def posterior(self, row: Array, tau: Array, user: int) -> tuple[Array, float, float]:
         """By a search from no paths at all."""
         beliefs, variance = self.nobody(1, row.size), 1 / np.mean(1 / tau, keepdims=True)
@@ -93,7 +95,8 @@ class MultipathPrior(RowPrior):
 
     def nobody(self, n_users: int, size: int) -> PathBeliefs:
         """With room for the paths."""
-        return PathBeliefs.with_room(n_users, size, self.max_paths, len(self.stated.slopes))
+        room = len(self.odds.models) - 1
+        return PathBeliefs.with_room(n_users, size, room, len(self.stated.slopes))
 
     def learned(self, beliefs: PathBeliefs) -> Self:
         """From the users who are surely active."""
@@ -119,6 +122,14 @@ class MultipathPrior(RowPrior):
         )
         return replace(self, ports=self.ports.updated(self.geometry, beliefs.of(users).trimmed()))
 
+    def is_outgrown(self, beliefs: PathBeliefs) -> bool:
+        """Whether a user has filled the room for paths, and could be given more."""
+        return (
+            self.max_paths
+            > beliefs.gains.shape[1]
+            == beliefs.order[beliefs.activity > 0.5].max(initial=-1)
+        )
+
     def promise(self, rows: Array, tau: float) -> tuple[Array, Array]:
         """By their highest peak, or their energy."""
         size, cells = rows.shape[1], np.maximum(self.geometry.cells, 1).prod()
@@ -139,8 +150,10 @@ class MultipathPrior(RowPrior):
         return np.array([not modes.ports.size for modes in self.modes(users)], bool)
 
 
-def first_model(problem: Problem, angle_range: tuple[float, float]) -> MultipathPrior:
-    """With the caller's calibration, if there is one. `expecting` gives it room for paths."""
+def first_model(
+    problem: Problem, angle_range: tuple[float, float], max_paths: int | None = None
+) -> MultipathPrior:
+    """With the caller's calibration, if there is one, and what is expected of a lone user."""
     sampling, given = problem.sampling, problem.calibration
     limits, n_axes = (problem.min_distance, problem.delay_window), sampling.places().shape[1]
     if isinstance(given, Calibration):
@@ -151,6 +164,9 @@ def first_model(problem: Problem, angle_range: tuple[float, float]) -> Multipath
         geometry = make_geometry(sampling, angle_range, *limits)
     if problem.tone_response is not None:
         geometry = with_tone_response(geometry, problem.tone_response)
-    return MultipathPrior(
-        geometry, n_axes, np.array(sampling.alias_periods), Odds(np.zeros((1, 2)))
-    )
+    size = geometry.slopes.shape[1]
+    if max_paths is None:
+        max_paths = min(size // 2, max(math.isqrt(MOST_WORK // size), FEWEST_MOST_PATHS))
+    odds = learn_odds(Beliefs.empty(1, 1), np.zeros((max_paths + 1, 2)))
+    grid = sampling.tone_lattice if geometry.n_tones > LONG_BAND else None
+    return MultipathPrior(geometry, n_axes, np.array(sampling.alias_periods), max_paths, odds, grid)

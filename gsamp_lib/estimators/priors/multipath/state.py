@@ -73,8 +73,8 @@ class PathBeliefs(Beliefs):
         return replace(self, frequencies=self.frequencies[:, :most], gains=self.gains[:, :most])
 
     def widened(self, max_paths: int) -> Self:
-        """A copy with places for that many paths."""
-        more = (0, max_paths - self.gains.shape[1])
+        """A copy with places for that many paths, if it has fewer."""
+        more = (0, max(max_paths - self.gains.shape[1], 0))
         return replace(
             self.copy(),
             frequencies=np.pad(self.frequencies, ((0, 0), more, (0, 0))),
