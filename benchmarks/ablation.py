@@ -14,7 +14,7 @@ from benchmarks.report import Table, Tables
 from benchmarks.scenes import Families, faint_families, families, switched_families
 from benchmarks.store import Store
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.ep import linear, loop
+from gsamp_lib.estimators.ep import linear, loop, reduction
 from gsamp_lib.estimators.gridless import (
     dense_starts,
     noise,
@@ -22,10 +22,9 @@ from gsamp_lib.estimators.gridless import (
     proposals,
     runs,
     shared_covariance,
-    solver,
     two_groups,
 )
-from gsamp_lib.estimators.gridless.proposals import CANDIDATES
+from gsamp_lib.estimators.gridless.proposals import PROPOSALS
 from gsamp_lib.estimators.gridless.shared_covariance import _groupings
 from gsamp_lib.estimators.gridless.signs import profiles_to_try
 from gsamp_lib.estimators.notes import held_back
@@ -49,9 +48,9 @@ class Switch(NamedTuple):
 
 
 def without(name: str) -> tuple[Any, str, Any]:
-    """A switch that takes a candidate off the list."""
-    place = [candidate.__name__ for candidate in CANDIDATES].index(name)
-    return proposals, "CANDIDATES", CANDIDATES[:place] + CANDIDATES[place + 1 :]
+    """A switch that takes a proposal off the list."""
+    place = [proposal.__name__ for proposal in PROPOSALS].index(name)
+    return proposals, "PROPOSALS", PROPOSALS[:place] + PROPOSALS[place + 1 :]
 
 
 def no_profile(kind: str) -> tuple[Any, str, Any]:
@@ -110,11 +109,9 @@ SWITCHES: dict[str, dict[str, Switch]] = {
         "dropping": Switch("Try dropping a path that was found earlier", search, "DROPPABLE", -1.0),
         "restarts": Switch("Restart the search on irregular ports", search, "RESTARTS", 0),
         "more paths": Switch("Allow more paths when the first few run out", *without("more_paths")),
-        "fallback": Switch(
-            "Keep the rest of a channel when all paths run out",
-            solver,
-            "fall_back",
-            lambda *_: [],
+        "all paths": Switch("Allow more than 32 when those run out", *without("all_paths")),
+        "other users": Switch(
+            "Start again from the users that the subspace of Y shows", *without("other_users")
         ),
     },
     "What are the other models worth?": {
@@ -129,17 +126,17 @@ SWITCHES: dict[str, dict[str, Switch]] = {
         "ideal ports": Switch(
             "Drop port errors that only stood in for paths", *without("ideal_ports")
         ),
-        "bands": Switch(
+        "shared covariance": Switch(
             "Learn one free covariance for users whose channels are alike",
             *without("shared_covariance"),
         ),
-        "joined bands": Switch(
+        "joined groups": Switch(
             "Let that covariance's weaker directions share one variance",
             shared_covariance,
             "_groupings",
             first_grouping,
         ),
-        "start from bands": Switch(
+        "start from covariance": Switch(
             "Start a run with paths from the users that it finds", *without("start_from_covariance")
         ),
         "shared profile": Switch(
@@ -166,10 +163,7 @@ SWITCHES: dict[str, dict[str, Switch]] = {
             "Iterate for longer when there is a profile", runs, "DENSE_TOL", 1.0
         ),
         "long band": Switch(
-            "Read a long band's profile from its periodogram",
-            solver,
-            "filter_long_band",
-            lambda outcome, *_: (outcome, {}),
+            "Read a long band's profile from its periodogram", *without("delay_profiles")
         ),
     },
 }
@@ -186,9 +180,8 @@ FOR_SWITCHING = {
         "SHORT_PILOTS",
         0,
     ),
-    "white multipath": Switch("Then allow it", *without("white_multipath")),
     "repeats": Switch(
-        "Make one symbol of those that repeat a pilot", solver, "fold_repeats", lambda seen: seen
+        "Make one symbol of those that repeat a pilot", reduction, "fold_repeats", lambda seen: seen
     ),
     "unreached modes": Switch(
         "Read the noise from the modes that no wave reaches", noise, "UNREACHED", -1.0
@@ -212,15 +205,16 @@ ACTS_ON = {
     "wave inflation": f"{_RICH}|subcarriers|8 random symbols",
     "stall": f"{_RICH}|Correlated pilots|Jakes share 1,|Port errors",
     "restarts": "[Rr]andom ports|scattered",
-    "more paths": f"{_RICH}|subcarriers",
-    "fallback": "One snapshot of 45",
+    "more paths": f"{_RICH}|subcarriers|short pilots",
+    "all paths": "One snapshot of 45",
+    "other users": "short pilots|random symbols",
     "more noise": "^One |orthogonal|same angles|110 active",
     "port errors": f"{_RICH}|Port errors",
     "large errors": f"{_RICH}|Port errors",
     "ideal ports": _RICH,
-    "bands": "Alike",
-    "joined bands": "Alike|Powers",
-    "start from bands": f"{_RICH}|{_CLOSE}|Powers|within 10|128 subcarriers",
+    "shared covariance": "Alike",
+    "joined groups": "Alike|Powers",
+    "start from covariance": f"{_CLOSE}|Powers|within 10",
     "shared profile": _CLOSE,
     "own profile": f"{_RICH}|One user",
     "clusters": "A city",

@@ -16,6 +16,7 @@ NAMES = (
     "hardware",
     "geometries",
     "dense",
+    "choice",
     "switching",
     "baselines",
     "theory",

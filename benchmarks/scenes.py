@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 import gsamp_lib as gs
-from benchmarks import dense, geometries, hardware, simple_uses, snapshot, switching
+from benchmarks import choice, dense, geometries, hardware, simple_uses, snapshot, switching
 from benchmarks.case import Case, line
+from gsamp_lib.experiments.sweeps.trial import trial_seed
 
 Families = dict[str, tuple[Callable[[int], Case], int]]
 
@@ -104,6 +105,13 @@ def families() -> Families:
     crowded = line(16, **geometries.band(16, 1.92e6), n_users=40, n_active=10, pilot_length=20)
     long_rows = line(32, frequencies_hz=1e5 * np.arange(128), max_delay_s=3e-7)
     add("32 ports × 128 subcarriers", 2, long_rows, n_users=200, n_active=12, pilot_length=40)
+    for n_paths in (8, 30):
+        found[f"{n_paths} paths on short pilots"] = (
+            partial(choice.short_pilots, n_paths=n_paths),
+            12,
+        )
+    narrow = partial(drawn, table.replace(aperture=0.75), told=True)
+    found["Ports 0.05 wavelengths apart, a sweep's seeds"] = lambda i: narrow(trial_seed(0, i)), 6
     add("Ten paths on subcarriers", 2, crowded, n_paths=10, snr_db=20)
     one = line(160, n_users=1, n_active=1, pilot_length=1, n_paths=45, rician_factor=0, snr_db=30)
     found["One snapshot of 45 paths"] = partial(drawn, one, told=False), 1
