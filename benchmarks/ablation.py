@@ -180,6 +180,7 @@ FOR_SWITCHING = {
         "SHORT_PILOTS",
         0,
     ),
+    "white multipath": Switch("Then allow it", proposals, "white_multipath", lambda *_: None),
     "repeats": Switch(
         "Make one symbol of those that repeat a pilot", reduction, "fold_repeats", lambda seen: seen
     ),

@@ -128,6 +128,7 @@ def switched_families() -> Families:
         "A repeated pilot": small.replace(n_chains=4, dwell=16, repeat_pilots=True),
         "Rayleigh fading": small.replace(n_ports=32, n_active=4, n_chains=4, diffuse_fraction=1),
     }
+    scenarios["Faint Rayleigh fading"] = scenarios["Rayleigh fading"].replace(snr_db=3)
     found: Families = {name: (partial(drawn, one), 20) for name, one in scenarios.items()}
     clustered = partial(switching.clustered_scene, slots=6, known_noise=False)
     return found | {"S-BAR's scene, 6 slots": (clustered, 40)}

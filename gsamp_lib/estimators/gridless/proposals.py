@@ -47,8 +47,10 @@ def choose(runs: Runs) -> tuple[Runs, Outcome]:
     cut_short = not best.converged and not best.model.is_outgrown(best.beliefs)
     if cut_short and runs.loop.max_iter < FULL_ROUNDS:
         return runs, best
-    hidden = runs.noise_var is None and hides_the_noise(best.beliefs, seen)
+    white = white_multipath(runs, best)
+    hidden = runs.noise_var is None and hides_the_noise((white or best).beliefs, seen)
     runs = replace(runs, noise_hidden=hidden, by_covariance=_by_covariance(runs, best))
+    best = max(best, white, key=runs.criterion) if white else best
     for propose in PROPOSALS:
         if (outcome := propose(runs, best)) is not None:
             best = max(best, outcome, key=runs.criterion)
@@ -69,6 +71,11 @@ def measured_noise(runs: Runs, best: Outcome) -> float | None:
         if noise_var := beyond_the_waves(seen.Y, model.places, best, evidence):
             return noise_var
     return between_the_paths(best, seen)
+
+
+def white_multipath(runs: Runs, first: Outcome) -> Outcome | None:
+    """The rest of the first run, if that was held back from white dense multipath."""
+    return runs.resumed(first) if runs.first_penalty else None
 
 
 def start_from_covariance(runs: Runs, best: Outcome) -> Outcome | None:

@@ -115,6 +115,7 @@ class Runs:
         counts = np.zeros(beliefs.chances.shape[1:])
         np.add.at(counts, (beliefs.order[users], (beliefs.level[users] > 1).astype(int)), 1)
         model = start.model.relearned(beliefs, users).expecting(beliefs, counts)
+        model = replace(model, dense_penalty=0.0)
         return self._run(model, self._linear_at(start.noise_var), beliefs)
 
     def _linear_at(self, noise_var: float) -> LinearStep:

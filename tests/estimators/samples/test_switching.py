@@ -233,3 +233,16 @@ def test_the_strongest_direction_of_one_chain_is_its_largest_singular_value():
     rng, residual = np.random.default_rng(0), np.zeros((30, 12), complex)
     residual[np.arange(30), rng.integers(12, size=30)] = rng.normal(size=(30, 2)) @ [1, 1j]
     assert strongest_direction(residual, 2) == pytest.approx(np.linalg.norm(residual, 2) ** 2 / 2)
+
+
+def test_faint_rayleigh_users_behind_four_chains_are_not_left_to_paths():
+    sizes = {"n_users": 100, "n_active": 4, "pilot_length": 96, "n_ports": 32, "n_chains": 4}
+    errors = np.zeros(2)
+    for scene in map(gs.Scenario(**sizes, diffuse_fraction=1, snr_db=3).draw, range(8)):
+        told = gs.GaussianPrior(np.eye(32), scene.fading / 32)
+        for i, prior in enumerate((None, told)):
+            found = gs.estimate(
+                scene.Y, scene.A, scene.array, noise_var=scene.noise_var, prior=prior
+            )
+            errors[i] += np.linalg.norm(found.channels - scene.X) ** 2
+    assert errors[0] < 10**0.05 * errors[1]
