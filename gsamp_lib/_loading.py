@@ -12,6 +12,13 @@ from typing import Any
 
 
 def load_function(spec: str, setting: str = "method") -> Callable[..., Any]:
+    """`load`, for something to be called."""
+    if not callable(found := load(spec, setting)):
+        raise ValueError(f"{setting}: expected a function at {spec!r}, got {type(found).__name__}")
+    return found
+
+
+def load(spec: str, setting: str) -> Any:
     """A module may be in the current folder. A file is run afresh, and may import its siblings."""
     source, _, name = spec.rpartition(":")
     is_file = source.endswith(".py")
@@ -27,8 +34,6 @@ def load_function(spec: str, setting: str = "method") -> Callable[..., Any]:
         raise ValueError(
             f"{setting}: expected module:function or file.py:function, got {spec!r} ({error!r})"
         ) from error
-    if not callable(found):
-        raise ValueError(f"{setting}: expected a function at {spec!r}, got {type(found).__name__}")
     return found
 
 
