@@ -11,7 +11,17 @@ from gsamp_lib._lazy import load_name
 
 if TYPE_CHECKING:
     from gsamp_lib.bounds import Bounds, choose_ports, cramer_rao
-    from gsamp_lib.estimators import METHODS, AliasingWarning, FitWarning, Paths, Result, estimate
+    from gsamp_lib.estimators import (
+        METHODS,
+        AliasingWarning,
+        FitWarning,
+        GaussianPrior,
+        MixturePrior,
+        Paths,
+        Result,
+        check_prior,
+        estimate,
+    )
     from gsamp_lib.model import Calibration, LinearArray, PathSet, PlanarArray, Scenario, Scene
     from gsamp_lib.theory import large_system_bounds, state_evolution
 
@@ -23,13 +33,16 @@ __all__ = [
     "Bounds",
     "Calibration",
     "FitWarning",
+    "GaussianPrior",
     "LinearArray",
+    "MixturePrior",
     "PathSet",
     "Paths",
     "PlanarArray",
     "Result",
     "Scenario",
     "Scene",
+    "check_prior",
     "choose_ports",
     "cramer_rao",
     "estimate",
@@ -39,7 +52,17 @@ __all__ = [
 
 _HOMES = {
     "model": ("Calibration", "LinearArray", "PathSet", "PlanarArray", "Scenario", "Scene"),
-    "estimators": ("METHODS", "AliasingWarning", "FitWarning", "Paths", "Result", "estimate"),
+    "estimators": (
+        "METHODS",
+        "AliasingWarning",
+        "FitWarning",
+        "Paths",
+        "Result",
+        "estimate",
+        "GaussianPrior",
+        "MixturePrior",
+        "check_prior",
+    ),
     "bounds": ("Bounds", "choose_ports", "cramer_rao"),
     "theory": ("large_system_bounds", "state_evolution"),
 }

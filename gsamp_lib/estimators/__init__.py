@@ -5,14 +5,22 @@ from gsamp_lib.estimators.baselines.sbar import sbar, sbar_schedule
 from gsamp_lib.estimators.dispatch import METHODS, estimate
 from gsamp_lib.estimators.interpolation import jakes_interpolate
 from gsamp_lib.estimators.notes import FitWarning
+from gsamp_lib.estimators.priors.check import PriorCheck, check_prior
+from gsamp_lib.estimators.priors.gaussian import GaussianPrior, MixturePrior
+from gsamp_lib.estimators.priors.protocol import OwnPrior
 from gsamp_lib.estimators.result import AliasingWarning, Paths, Result
 
 __all__ = [
     "METHODS",
     "AliasingWarning",
     "FitWarning",
+    "GaussianPrior",
+    "MixturePrior",
+    "OwnPrior",
     "Paths",
+    "PriorCheck",
     "Result",
+    "check_prior",
     "dft_truncation",
     "estimate",
     "jakes_interpolate",

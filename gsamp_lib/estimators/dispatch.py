@@ -23,6 +23,7 @@ from gsamp_lib.estimators.notes import announce, diagnose
 from gsamp_lib.estimators.notes.traits import Traits
 from gsamp_lib.estimators.paper.em_amp import em_amp
 from gsamp_lib.estimators.paper.gs_em_amp import gs_em_amp
+from gsamp_lib.estimators.priors.method import with_prior
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result, no_paths
 from gsamp_lib.estimators.samples.completion import completed
@@ -46,9 +47,12 @@ SOLVERS: dict[str, Callable[..., Solution]] = {
     "mmv-amp": mmv_amp,
 }
 METHODS = tuple(SOLVERS)
+WITH_PRIOR = "ep"  # what ``prior=`` runs. It is not among `METHODS`, which need no option
+SOLVERS[WITH_PRIOR] = with_prior
 _BY_ERROR = 1.0  # for a method that measures its change against its own error, not against X
 TRAITS = dict.fromkeys(METHODS, Traits()) | {
     "gridless": Traits("continuous", crowded=None, settled=_BY_ERROR, search="evidence"),
+    WITH_PRIOR: Traits(crowded=None, settled=_BY_ERROR, search="evidence"),
     "gs-em-amp": Traits("grid"),
     "somp-ls": Traits(search="greedy"),
     "angle-codebook": Traits("grid", search="greedy"),
@@ -87,6 +91,7 @@ def estimate(
     noise_var: float | None = None,
     n_active: int | None = None,
     *,
+    prior: Any = None,
     callback: Callback | None = None,
     calibration: Calibration | bool | None = None,
     min_distance: float | None = None,
@@ -115,6 +120,9 @@ def estimate(
     n_active : int, optional
         Declare exactly this many users active. SOMP also stops after this many, and Algorithm 2
         refines at most five times as many. The others use it for the final ranking alone.
+    prior : OwnPrior, optional
+        Your own prior on an active user's row, for the loop of ``gridless`` to use in place of its
+        paths. The result's method is then ``"ep"``, and it has no paths.
     callback : callable, optional
         Called as ``callback(iteration, channels)`` after each iteration, from 1. Samples that
         were not observed are zero in it.
@@ -149,7 +157,8 @@ def estimate(
     FitWarning
         For each of the result's `notes`.
     """
-    check_options(method, options)
+    options |= {} if prior is None else {"prior": prior}
+    method = check_options(method, options)
     problem = Problem.checked(
         Y,
         A,
@@ -205,7 +214,7 @@ def estimate(
         min_delay_s=None if window is None else window[0],
         max_delay_s=None if window is None else window[1],
     )
-    result = completed(result, problem, solution.error_var, calibration)
+    result = completed(result, problem, solution, calibration)
     if frequencies_hz is None:
         return result
     return replace(result, frequencies_hz=np.array(subcarriers(frequencies_hz)))
@@ -213,15 +222,19 @@ def estimate(
 
 def method_options(method: str) -> list[str]:
     """The names of the options that `method` takes."""
-    solver = SOLVERS[checks.choice("method", method, METHODS)]
-    return list(_defaults(solver))[1:]
+    return list(_defaults(SOLVERS[checks.choice("method", method, METHODS)]))[1:]
 
 
-def check_options(method: str, options: dict[str, Any]) -> None:
-    """Refuse an unknown method, or an option that it does not have."""
-    valid = [*method_options(method), *_FOR_EVERY_METHOD]
+def check_options(method: str, options: dict[str, Any]) -> str:
+    """The method to run. Refuses an unknown one, or an option that it does not have."""
+    if options.get("prior") is None:
+        valid, words = [*method_options(method), "prior"], f"option of {method}"
+    else:
+        checks.choice("method, with a prior", method, (METHODS[0], WITH_PRIOR))
+        method, valid, words = WITH_PRIOR, list(_defaults(with_prior))[1:], "option with a prior"
     for name in options:
-        checks.choice(f"option of {method}", name, valid)
+        checks.choice(words, name, [*valid, *_FOR_EVERY_METHOD])
+    return method
 
 
 @lru_cache

@@ -134,6 +134,8 @@ class Solution:
     notes: tuple[str, ...] = ()  # doubts that only the method itself can have
     calibration: Calibration | None = None
     scattering: Scattering | None = None
+    # The caller's channels and their errors, flat, if the method predicts what was not heard.
+    whole: tuple[Array, Array] | None = None
     # In place of `paths_of`: both are ready for the caller, sorted and in the caller's units.
     describe: Callable[[Array], list[tuple[Paths, Multipath]]] | None = None
 

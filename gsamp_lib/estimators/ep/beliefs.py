@@ -87,11 +87,16 @@ def extrinsic_variance(var: Array, cavity_var: Array) -> Array:
     return cavity_var * divergence / (1 - divergence)
 
 
+def negligible(size: int) -> float:
+    """The share of τ below which a message's variance puts its user in the background."""
+    return min(NEGLIGIBLE, NEGLIGIBLE_UNKNOWNS / size)
+
+
 def send(beliefs: Beliefs, users: Array) -> None:
     """Turn posteriors into extrinsic messages, without what the linear step knows: (G11)."""
     cavity_var = beliefs.cavity_var[users]
     var = extrinsic_variance(beliefs.var[users], cavity_var)
-    working = var > min(NEGLIGIBLE, NEGLIGIBLE_UNKNOWNS / beliefs.mean.shape[1]) * cavity_var
+    working = var > negligible(beliefs.mean.shape[1]) * cavity_var
     beliefs.extrinsic_var[users], beliefs.extrinsic[users[~working]] = working * var, 0
     users = users[working]
     beliefs.extrinsic[users] = beliefs.mean[users] - var[working, None] * beliefs.score[users]

@@ -15,6 +15,7 @@ from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
 FIRST_NOISE = 0.01  # of the power of Y, when the noise is learned from below
+MORE_NOISE, CLEARLY_NATS = (0.03, 0.1, 0.3, 0.7), 3.0  # other starts; and by what they must win
 CALM = 1.25  # an inflation up to this is within the scatter of white noise
 FALLING, STALLED = 3.0, 0.1  # squared change in X over its estimated squared error
 LEAST_NOISE_SHARE = 0.1  # of the floor, the rest being the background; short pilots need it
@@ -80,6 +81,20 @@ class LinearStep:
             wanted = strongest_direction(self.residual, self._edge)
             self.inflation = max(min(wanted, self.max_inflation), 1.0)
         self.deviance = (covariance.log_determinant() + energy(self.residual).sum()) / size
+
+    def find_first_noise(self, nobody: Beliefs) -> None:
+        """Start from the share of noise that suits Y best, and not from below.
+
+        Correlated pilots leave directions that no user fills, and noise there would pass for users.
+        """
+        best, least = self.noise_var, np.inf
+        for share in (FIRST_NOISE, *MORE_NOISE) * self.learn_noise:
+            self.noise_var, self.background = share, 1 - share
+            self.update(nobody, calibrate=False)
+            if (deviance := self.deviance * self.observation.n_samples) > least - CLEARLY_NATS:
+                self.noise_var, self.background = best, 1 - best
+                return
+            best, least = share, deviance
 
     def inflate_for(self, prior: RowPrior) -> None:
         """With more samples than symbols, raise `inflation` for what suits the prior best.

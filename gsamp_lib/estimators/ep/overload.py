@@ -12,6 +12,7 @@ from gsamp_lib.estimators.problem import energy
 from gsamp_lib.estimators.samples.observation import Observation
 
 SHARES = (0.0, 0.35, 0.7, 0.85, 0.95)  # of what the users found leave, that may be a crowd's
+OVERLOADED = 0.6  # a fit with this many unknowns a sample is not unique
 LEAST_LEFT = 0.01  # of the power of Y; a crowd would leave more
 CROWD_NATS = 5.0  # by which a crowd must beat white noise,
 TOLD_CROWD_NATS = 2.0  # or this, if that would have to be more noise than the caller gave
@@ -20,6 +21,24 @@ CROWD = (
     "There are more users than can be separated: {} were found, and about {:.0%} of the power "
     "received seems to come from others, who look like noise. Use longer pilots, or more ports."
 )
+
+
+def too_many_unknowns(observation: Observation, beliefs: Beliefs) -> tuple[str, ...]:
+    """A note, if as many users as symbols were found and the fit is not unique."""
+    length, count = observation.length, int(np.sum(beliefs.activity > 0.5))
+    taken = beliefs.degrees_of_freedom / length
+    if not (max(length, 1) < observation.n_users and count >= length and taken > OVERLOADED):
+        return ()
+    return (not_unique(observation, count, f"their channels took {taken:.2f} unknowns a sample"),)
+
+
+def not_unique(observation: Observation, count: int, sign: str) -> str:
+    """The note for that many users found, and a `sign` that they are too many."""
+    symbols = f"{observation.length:.4g} pilot symbols" + " a port" * (not observation.shared)
+    return (
+        f"There are more users than can be separated: {count} were found with {symbols}, and "
+        f"{sign}, so other answers may fit as well. Use longer pilots, or hear more ports."
+    )
 
 
 def unresolved_power(observation: Observation, beliefs: Beliefs, noise_var: float | None) -> float:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy.special import expit
 
-from gsamp_lib.estimators.ep.beliefs import Beliefs
+from gsamp_lib.estimators.ep.beliefs import Beliefs, negligible
 from gsamp_lib.estimators.ep.cavity import Cavity
 from gsamp_lib.estimators.ep.evidence import for_weights
 from gsamp_lib.estimators.ep.rows import zero_rows
@@ -58,6 +58,8 @@ class RowPrior(ABC):
                 cavity.cancel(k, message - own.extrinsic[k])
         own.mean[:], variances = spike_and_slab(own.activity, own.mean, variances)
         own.var[:] = np.mean(variances * own.weights.real, axis=1)
+        least = 2 * negligible(taus.shape[1]) * own.activity * cavity.var
+        own.var[:] = np.maximum(own.var, least)  # a row that is known exactly still needs a message
         own.score[:] = precisions * (rows - own.mean)
         misfit = np.sum(precisions * np.abs(rows) ** 2, axis=1)
         own.marginal[:] = own.evidence - misfit + for_weights(own, cavity.weights)

@@ -6,21 +6,25 @@ import numpy as np
 
 from gsamp_lib.estimators.prediction.channels import fill_holes, ports_alias, predict
 from gsamp_lib.estimators.prediction.error import expected_error
-from gsamp_lib.estimators.problem import Problem
+from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result
 from gsamp_lib.estimators.samples.observed import Observed
 from gsamp_lib.model import Calibration
-from gsamp_lib.model.checks import Array
 
 
 def completed(
-    result: Result, problem: Problem, error_var: Array, given: Calibration | bool | None
+    result: Result, problem: Problem, solution: Solution, given: Calibration | bool | None
 ) -> Result:
     """With what was not observed predicted, and the expected errors.
 
-    `error_var` is the solution's, and `given` the caller's calibration.
+    `given` is the caller's calibration.
     """
-    error_var = np.broadcast_to(error_var, (len(result.channels), problem.Y.shape[1]))
+    if solution.whole:
+        channels, errors = (v.reshape(-1, *problem.observed.whole.shape) for v in solution.whole)
+        return replace(
+            result, channels=channels, error_var=errors, array=problem.observed.whole.array
+        )
+    error_var = np.broadcast_to(solution.error_var, (len(result.channels), problem.Y.shape[1]))
     users = np.flatnonzero(
         error_var[:, 0] + error_var[:, -1] + result.channels.reshape(error_var.shape).any(axis=1)
     )

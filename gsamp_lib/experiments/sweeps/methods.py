@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gsamp_lib._loading import load_function
+from gsamp_lib._loading import load, load_function
 from gsamp_lib.estimators import METHODS, Result, estimate
 from gsamp_lib.estimators.dispatch import check_options, method_options
 from gsamp_lib.estimators.problem import Callback, Solution, energy
@@ -22,7 +22,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Method:
-    """A built-in method's name or a researcher's callable, with its options."""
+    """A built-in method's name or a researcher's callable, with its options, such as a prior."""
 
     solver: str | Callable[..., Any]
     options: dict[str, Any] = field(default_factory=dict)
@@ -98,7 +98,7 @@ def told_the_fading(methods: dict[str, Method]) -> dict[str, Method]:
 
 def _label(spec: Any) -> str:
     if isinstance(spec, Mapping):
-        return _label(spec.get("method"))
+        return _label(spec.get("prior") or spec.get("method"))
     if isinstance(spec, str):
         return spec.rpartition(":")[2]
     return getattr(getattr(spec, "func", spec), "__name__", type(spec).__name__)
@@ -108,12 +108,18 @@ def _resolve(spec: Any) -> Method:
     if isinstance(spec, Method):
         return spec
     if isinstance(spec, Mapping):
-        base = _resolve(spec.get("method"))
-        return Method(base.solver, base.options | {k: v for k, v in spec.items() if k != "method"})
+        options = {name: value for name, value in spec.items() if name != "method"}
+        if isinstance(options.get("prior"), str):  # loaded here, so that its code is recorded
+            options["prior"] = load(options["prior"], "prior")
+        base = _resolve(spec.get("method", METHODS[0] if "prior" in spec else None))
+        return Method(base.solver, base.options | options)
+    if isinstance(spec, str) and ":" in spec:
+        found = load(spec, "method")
+        spec = found if callable(found) or hasattr(found, "posterior") else load_function(spec)
+    if hasattr(spec, "posterior"):
+        return Method(METHODS[0], {"prior": spec})
     if callable(spec):
         return Method(spec)
-    if isinstance(spec, str) and ":" in spec:
-        return Method(load_function(spec))
     name = checks.choice("method", spec, (*METHODS, *VARIANTS))
     return _resolve(VARIANTS[name]) if name in VARIANTS else Method(name)
 

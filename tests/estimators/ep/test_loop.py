@@ -49,11 +49,11 @@ def test_the_compiled_pass_equals_the_generic_one(changes):
 
 @pytest.mark.parametrize("changes", KINDS)
 def test_whole_runs_end_at_the_same_error(changes):
-    errors = np.zeros(2)
-    for seed in range(5):
+    errors = np.zeros((2, 9))
+    for seed in range(9):
         scene, problem, priors = prepared(changes | {"snr_db": 15}, seed)
         for i, prior in enumerate(priors):
             linear = LinearStep(problem.observation, problem.noise_var)
             run = Loop(50, 0.02, lambda *_: None).run(prior, linear, prior.nobody(40, 16))
-            errors[i] += np.sum(abs(run.beliefs.mean * problem.x_scale - scene.X) ** 2)
-    assert abs(10 * np.log10(errors[1] / errors[0])) < 1
+            errors[i, seed] = np.sum(abs(run.beliefs.mean * problem.x_scale - scene.X) ** 2)
+    assert abs(10 * np.log10(np.median(errors[1] / errors[0]))) < 0.5

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from gsamp_lib.estimators.ep.overload import OVERLOADED, not_unique
 from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.gridless.runs import Runs
 from gsamp_lib.estimators.gridless.signs import SHORT_PILOTS
 from gsamp_lib.estimators.priors.multipath.denoiser.search import MAIN_LOBE
 from gsamp_lib.estimators.priors.multipath.geometry import wrapped
 
-OVERLOADED = 0.6  # a fit with this many unknowns a sample is not unique
 PILED_UP = 0.8  # nor are the gains of this many paths a symbol from one direction
 DROWNED = 20.0  # τ over the noise, which the users that were not found have raised
 BARELY_FOUND, BARELY_FOUND_SHARE = 20.0, 0.2  # nats of evidence, and the share of users below that
@@ -47,8 +47,4 @@ def overload_notes(runs: Runs, outcome: Outcome, n_active: int | None) -> list[s
         sign = "many barely stand out from a noise that may be further users"
     else:
         return []
-    symbols = f"{length:.4g} pilot symbols" + " a port" * (not observation.shared)
-    return [
-        f"There are more users than can be separated: {users.size} were found with {symbols}, and "
-        f"{sign}, so other answers may fit as well. Use longer pilots, or hear more ports."
-    ]
+    return [not_unique(observation, users.size, sign)]

@@ -28,6 +28,7 @@ from gsamp_lib.estimators.problem import Problem, energy
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.lattice import Lattice
+from gsamp_lib.model.planar import AnyArray
 
 MOST_WORK, FEWEST_MOST_PATHS = 2**24, 32  # paths² × samples sets the default limit; and its least
 LONG_BAND = 256  # subcarriers. Learning a profile takes a second there, and grows as their cube
@@ -148,6 +149,12 @@ class MultipathPrior(RowPrior):
     def takes_weights(self, users: Array) -> Array:
         """A profile cannot: see `Modes.weighted`."""
         return np.array([not modes.ports.size for modes in self.modes(users)], bool)
+
+
+def for_array(array: AnyArray) -> MultipathPrior:
+    """For one subcarrier of ideal ports, and paths from any angle."""
+    problem = Problem.checked(np.ones(array.n_ports), None, array, None, None, None)
+    return first_model(problem, (0.0, np.pi))
 
 
 def first_model(

@@ -1,0 +1,138 @@
+"""The loop with the reader's own prior, which sees rows as the caller has them."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from gsamp_lib._threads import one_thread
+from gsamp_lib.estimators.ep.activity import declared_activity, lead_over_noise
+from gsamp_lib.estimators.ep.linear import LinearStep
+from gsamp_lib.estimators.ep.loop import Loop
+from gsamp_lib.estimators.ep.overload import too_many_unknowns
+from gsamp_lib.estimators.ep.prior import RowPrior, WeightedBeliefs, spike_and_slab
+from gsamp_lib.estimators.ep.reduction import Reduced
+from gsamp_lib.estimators.ep.solution import Record
+from gsamp_lib.estimators.priors.protocol import OwnPrior, as_prior, checked_posterior
+from gsamp_lib.estimators.problem import Problem, Solution, energy
+from gsamp_lib.estimators.samples.observation import Observation
+from gsamp_lib.model import checks
+from gsamp_lib.model.checks import Array
+
+FAR_OFF = 20.0  # a prior's power over the data's, or the reverse, that explains a failed run
+DEAF = 1e12  # times a row's power: in so much noise, the posterior is the prior
+REPORTED = 1e-4  # a user less likely than this to be active gets a row of zeros
+
+
+@one_thread()
+def with_prior(
+    problem: Problem, *, prior: Any = None, max_iter: int = 50, tol: float = 0.02
+) -> Solution:
+    """``prior=``: the loop of ``gridless``, with a prior of your own in place of its paths.
+
+    Parameters
+    ----------
+    prior : OwnPrior
+        Or a class that needs no arguments, a function ``f(array)`` that makes one, or text such as
+        ``"mine.py:prior"`` that names any of these.
+    max_iter : int
+        The most rounds.
+    tol : float
+        Stop when the squared change in X is this fraction of its estimated squared error.
+    """
+    max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
+    reduced = Reduced.of(problem)
+    seen, record = reduced.observation, Record(problem, reduced)
+    own = InCallersUnits.of(as_prior(prior, problem.observed.whole.array), problem, reduced)
+    linear, beliefs = LinearStep(seen, reduced.noise_var), own.nobody(seen.n_users, seen.Y.shape[1])
+    linear.find_first_noise(beliefs)
+    own, beliefs, noise_var, converged = Loop(max_iter, tol, record).run(own, linear, beliefs)
+
+    lead = lead_over_noise(seen, beliefs, noise_var, reduced.noise_var is None)
+    activity, overload = declared_activity(beliefs, lead), too_many_unknowns(seen, beliefs)
+    solution = record.solution(beliefs, activity, beliefs.var, noise_var, converged, bool(overload))
+
+    # The prior also predicts the entries that were not heard, and each entry's error.
+    shape = reduced.n_users, own.size
+    channels, errors = np.zeros(shape, complex), np.zeros(shape)
+    errors[reduced.users] = (
+        solution.error_var[reduced.users] - (beliefs.var / reduced.norms**2)[:, None]
+    )
+    errors *= problem.x_scale**2
+    for k in np.flatnonzero(beliefs.activity > REPORTED)[:, None]:
+        mean, var, _ = checked_posterior(own.prior, *own.noisy_row(beliefs, k.item()))
+        mean, var = spike_and_slab(beliefs.activity[k], mean[None], var.reshape(1, -1))
+        channels[reduced.users[k]] = mean
+        errors[reduced.users[k]] += var
+    notes = overload or solution.notes
+    if notes or not np.any(activity > 0.5):
+        notes = _wrong_scale(own, seen, FAR_OFF if notes else np.inf) or notes
+    return replace(solution, notes=notes, whole=(channels, errors.clip(0)))
+
+
+def _wrong_scale(own: "InCallersUnits", seen: Observation, most: float) -> tuple[str, ...]:
+    """A note if the prior expects `most` times the power of any noisy row, or far too little."""
+    powers = energy(seen.adjoint(seen.Y)) / seen.Y.shape[1]
+    user, row = int(powers.argmax()), np.zeros(seen.Y.shape[1], complex)
+    mean, var, _ = own.posterior(row, np.full(row.size, DEAF * powers[user]), user)
+    ratio = np.mean(np.abs(mean) ** 2 + var) / powers[user]
+    if 1 / min(most, FAR_OFF**3) < ratio < most:
+        return ()
+    return (
+        f"The prior does not suit the data: it expects a channel with {ratio:.2g} times the power "
+        "of the strongest that Y could hold. Give it in the units of X, and let it allow for the "
+        "range of the users' powers.",
+    )
+
+
+@dataclass(frozen=True)
+class InCallersUnits(RowPrior):
+    """The loop's rows are rescaled, and lack the ports and subcarriers that were never heard."""
+
+    prior: OwnPrior
+    users: Array  # the caller's number for each of the loop's users
+    norms: Array  # of their pilots
+    scales: Array  # of the caller's entries over the problem's
+    places: Array  # of the loop's entries in the caller's row
+    size: int  # of that row
+
+    @classmethod
+    def of(cls, prior: OwnPrior, problem: Problem, reduced: Reduced) -> Self:
+        """For the loop on `reduced`."""
+        observed, (n_ports, n_tones) = problem.observed, (*problem.observed.whole.shape, 1)[:2]
+        places = (observed.ports[:, None] * n_tones + observed.tones).ravel()
+        response = 1.0 if problem.tone_response is None else problem.tone_response
+        scales = problem.x_scale / np.resize(response, places.size)
+        return cls(prior, reduced.users, reduced.norms, scales, places, n_ports * n_tones)
+
+    def posterior(self, row: Array, tau: Array, user: int) -> tuple[Array, Array, float]:
+        """There and back."""
+        mean, var, factor = checked_posterior(self.prior, *self._arguments(row, tau, user))
+        inverse, var = self.norms[user] / self.scales, var[self.places] if var.size > 1 else var
+        return mean[self.places] * inverse, var * inverse * inverse, factor
+
+    def learned(self, beliefs: WeightedBeliefs) -> Self:
+        """If the reader's prior offers to."""
+        found = np.flatnonzero(beliefs.activity > 0.5).tolist()
+        if not (found and (learn := getattr(self.prior, "learned", None))):
+            return self
+        columns = zip(*(self.noisy_row(beliefs, user) for user in found), strict=True)
+        if not hasattr(prior := learn(*map(np.array, columns)), "posterior"):
+            name = f"{type(self.prior).__name__}.learned"
+            raise ValueError(f"prior: expected {name} to return a prior, got {prior!r:.60}")
+        return replace(self, prior=prior)
+
+    def noisy_row(self, beliefs: WeightedBeliefs, user: int) -> tuple[Array, Array, int]:
+        """What the reader's prior was last asked of that user."""
+        own = beliefs.of(np.array([user]))
+        weights = own.weights[0].real
+        tau = own.cavity_var / np.where(weights > 0, weights, 1)
+        row = own.mean[0] + tau * own.score[0]
+        return self._arguments(row, np.where(weights > 0, tau, np.inf), user)
+
+    def _arguments(self, row: Array, tau: Array, user: int) -> tuple[Array, Array, int]:
+        scales = self.scales / self.norms[user]
+        whole, variances = np.zeros(self.size, complex), np.full(self.size, np.inf)
+        whole[self.places] = row * (scales * (tau < np.inf))
+        variances[self.places] = tau * scales * scales
+        return whole, variances, int(self.users[user])
