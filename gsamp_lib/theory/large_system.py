@@ -64,7 +64,12 @@ def large_system_bounds(scenario: Scenario, seed: int = 0) -> LargeSystemBounds:
     and the NMSE is tr(Σ - I) / (2 N_o K_a SNR). The derivation is heuristic. It is for large G,
     and understates the mean where a finite system comes close to having too many users.
     """
-    check_covered(scenario, diffuse_fraction="Bounds II and III are for paths alone")
+    check_covered(
+        scenario,
+        own_channels="channels of your own name no paths",
+        n_chains="these bounds have every port hear every symbol",
+        diffuse_fraction="Bounds II and III are for paths alone",
+    )
     size = scenario.n_ports * len(scenario.frequencies_hz or [0])
     if size > MOST_SAMPLES:
         raise ValueError(f"scenario: expected at most {MOST_SAMPLES} samples a user, got {size}")

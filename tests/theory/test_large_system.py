@@ -69,11 +69,7 @@ def test_they_depend_on_the_load_alone_and_are_seeded():
     [
         {"pilots": "dft"},
         {"pilots": np.ones((100, 1000))},
-        {"n_chains": 2},
-        {"schedule": [[0, 1]]},
         {"phase_error_deg": 5},
-        {"covariance": np.eye(16)},
-        {"diffuse_fraction": 0.5, "diffuse_kernel": "jakes"},
     ],
 )
 def test_what_the_theory_does_not_cover_gets_no_number(predict, changes):
@@ -81,3 +77,17 @@ def test_what_the_theory_does_not_cover_gets_no_number(predict, changes):
         ValueError, match=r"^(pilots|n_chains|phase_err|channels|diffuse).*expected"
     ):
         predict(gs.Scenario(**changes))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"n_chains": 2},
+        {"schedule": [[0, 1]]},
+        {"covariance": np.eye(16)},
+        {"diffuse_fraction": 0.5},
+    ],
+)
+def test_the_bounds_need_paths_that_every_port_hears(changes):
+    with pytest.raises(ValueError, match=r"^(n_chains|channels|diffuse).*expected"):
+        gs.large_system_bounds(gs.Scenario(**changes))

@@ -31,7 +31,7 @@ def phase_limits(results: xr.Dataset, scenarios: Mapping[str, Scenario]) -> xr.D
     measured = summarize(results, "symbols")[["mean", "low", "high"]]
     own = [scenarios[point] for point in measured["point"].values.tolist()]
     predicted = {
-        "state-evolution": [state_evolution(one).fewest_symbols(TARGET) for one in own],
+        "state-evolution": [state_evolution(one).large_system_symbols(TARGET) for one in own],
         "counting": [_PATH_SIZE * one.n_paths * one.n_active / one.n_ports for one in own],
     }
     lines = xr.DataArray(
@@ -74,7 +74,7 @@ def sizing_figure() -> SliderFigure:
             np.array([min(counting_bound(4.5, 16, G, K_a, 10), 10) for G in lengths.tolist()])
         )
         caption = (
-            f"A large system reaches −20 dB with {found[0].fewest_symbols(TARGET)} symbols. "
+            f"A large system reaches −20 dB with {found[0].large_system_symbols(TARGET)} symbols. "
             f"From {lengths[close].max() + 2} on, a real one should follow the orange curve."
         )
         curves = [
