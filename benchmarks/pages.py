@@ -20,6 +20,7 @@ NAMES = (
     "switching",
     "baselines",
     "theory",
+    "priors",
     "notes",
     "ordinary",
     "captures",

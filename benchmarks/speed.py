@@ -93,7 +93,7 @@ def one_scene(store: Store) -> Tables:
         ),
         "All three bounds over `gridless`": (partial(on_table_two, bounds, solver), 1),
         "`gridless` on one user, 8,000 symbols over 2,000": (longer_pilots, 4),
-        "`gridless` on 1,000 users, 1,000 symbols over 100": (ten_times_the_symbols, np.inf),
+        "`gridless` on 1,000 users, 1,000 symbols over 100": (ten_times_the_symbols, 15),
         "`gridless` on 60 paths, 512 subcarriers over 600": (partial(fewer_tones, 512, 600), 1.2),
         "`gridless` on 60 paths, 256 subcarriers over 300": (
             partial(fewer_tones, 256, 300),
