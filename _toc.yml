@@ -51,6 +51,7 @@ parts:
       - file: book/install
       - file: book/rerun
       - file: book/own_method
+      - file: book/own_prior
       - file: book/own_data
       - file: book/snapshot
       - file: book/ofdm_capture

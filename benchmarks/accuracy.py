@@ -200,9 +200,7 @@ def safety(store: Store) -> Tables:
     yield Table(
         "Does it ever fail outright?",
         f"Each row counts the trials, of {SAFETY_TRIALS:,}, in which the event happened. The last "
-        "draws the sizes, the ports and the pilots at random, with an SNR from −30 to 80 dB. "
-        "`gridless` can declare several faint users on their joint evidence, and on rare draws "
-        "noise passes for such a group, with no note.",
+        "draws the sizes, the ports and the pilots at random, with an SNR from −30 to 80 dB.",
         ["Event", "Trials"],
         [
             ("Noise alone gives an active user, with the noise variance told", told),

@@ -5,7 +5,7 @@ import pytest
 
 import gsamp_lib as gs
 from gsamp_lib.cli import main
-from gsamp_lib.experiments import mean_db, sweep
+from gsamp_lib.experiments import load_results, mean_db, sweep
 from gsamp_lib.io import load_result
 from gsamp_lib.model.channels import complex_normal
 
@@ -206,3 +206,13 @@ def test_the_command_takes_one_and_the_result_is_stored(mine, tmp_path, suffix):
     assert not main(["estimate", str(tmp_path / "in.npz"), *words])
     direct = gs.estimate(scene.Y, scene.A, scene.array, prior=White())
     np.testing.assert_allclose(load_result(output).channels, direct.channels, atol=1e-8)
+
+
+def test_it_runs_in_a_figure(mine, tmp_path):
+    small = "{n_users: 40, n_active: 4, pilot_length: 20}"
+    words = ["-p", "extra_methods", f"{{Mine: {{prior: {mine}:Mine}}}}", "-p", "settings", small]
+    words += ["-p", "trials", "1", "-p", "snr_db", "10", "--workers", "1", "-o", str(tmp_path)]
+    assert not main(["figure", "1", *words])
+    assert np.isfinite(
+        load_results(tmp_path / "figure1.nc")["nmse_all"].sel(estimator="Mine")
+    ).all()
