@@ -38,7 +38,7 @@ def collapse_note(
     if parts.n_faint or not parts.free or not active.size:
         second, shown, _ = run_somp(replace(problem, n_active=None))
         parts = split(whole, shown, second.noise_var)
-    if parts.level < _ROUNDING or parts.basis.shape[1] < shown.size:
+    if parts.noise_var < _ROUNDING or parts.basis.shape[1] < shown.size:
         return None
     advice = "Use gridless" + ", or give noise_var" * (problem.noise_var is None)
     count = shown.size + _beyond_chance(whole, np.setdiff1d(active, shown), parts)
@@ -57,7 +57,7 @@ def collapse_note(
 
 def _similar_pilots_note(problem: Problem, active: Array, parts: Split, method: str) -> str | None:
     """A greedy search that may have taken one user for another whose pilot is much like it."""
-    if not (active.size and parts.free) or parts.level < _ROUNDING:
+    if not (active.size and parts.free) or parts.noise_var < _ROUNDING:
         return None
     unit = problem.A / np.linalg.norm(problem.A, axis=0).clip(1e-300)
     alike = np.abs(unit[:, active].conj().T @ unit) ** 2
@@ -66,7 +66,7 @@ def _similar_pilots_note(problem: Problem, active: Array, parts: Split, method: 
     if not similar.any():
         return None
     missed = energy(unit.T[similar] @ parts.remainder.conj()) / parts.outside(unit[:, similar])
-    if missed.max() < parts.level * parts.threshold:
+    if missed.max() < parts.noise_var * parts.threshold:
         return None
     return (
         f"{method} may have taken one user for another: some pilots are much alike, and one that "
@@ -78,7 +78,9 @@ def _beyond_chance(problem: Problem, others: Array, parts: Split) -> float:
     """How many more of `others` match the remainder well than the idle users would by chance."""
     pilots = problem.A[:, others]
     matches = energy(pilots.T @ parts.remainder.conj()) / parts.outside(pilots)
-    by_chance = problem.A.shape[1] * gammaincc(problem.Y.shape[1], np.sort(matches) / parts.level)
+    by_chance = problem.A.shape[1] * gammaincc(
+        problem.Y.shape[1], np.sort(matches) / parts.noise_var
+    )
     excess = np.arange(others.size, 0, -1) - by_chance - np.sqrt(by_chance) / 2
     return float(excess.max(initial=0))
 
@@ -89,7 +91,7 @@ def _over_least_squares(problem: Problem, solution: Solution, shown: Array, part
     A posterior variance is the noise times the share of it that the estimate has followed.
     """
     rows, variances, _ = problem.observation.of(shown).least_squares()
-    plain, apart = parts.level * variances.sum(), solution.channels.copy()
+    plain, apart = parts.noise_var * variances.sum(), solution.channels.copy()
     apart[shown] -= rows
     followed = np.broadcast_to(solution.error_var, apart.shape)[shown].sum()
     return float((energy(apart).sum() - plain + 2 * min(followed, plain)) / plain)

@@ -79,11 +79,11 @@ def lost_turn(problem: Problem, active: Array, channels: Array, residual: Array)
 def doppler_note(problem: Problem, parts: Split) -> str | None:
     """What the pilots leave of Y runs smoothly across the subcarriers, as noise would not."""
     tones = problem.sampling.frequencies_hz
-    if tones is None or not parts.free or not len(parts.rows) or parts.level < _ROUNDING:
+    if tones is None or not parts.free or not len(parts.rows) or parts.noise_var < _ROUNDING:
         return None
     left = parts.remainder.reshape(-1, len(tones))[:, np.argsort(tones)]
     size = parts.free * parts.remainder.shape[1]
-    correlation = abs(np.vdot(left[:, :-1], left[:, 1:])) / (size * parts.level)
+    correlation = abs(np.vdot(left[:, :-1], left[:, 1:])) / (size * parts.noise_var)
     unseen = (1 + parts.n_faint) * parts.threshold / size * (problem.A.shape[1] > len(parts.rows))
     if correlation < np.sqrt(-np.log(FALSE_ALARM) / size) + 2 * _EXPLAINED + unseen:
         return None

@@ -30,8 +30,8 @@ _PILOTS = "Check that A holds the pilots that were sent, not conjugated, in the 
 def remainder_note(problem: Problem, active: Array, parts: Split) -> str | None:
     """The likeliest reason that the remainder is not the noise it should be, if it is not."""
     note = _misfit(problem, parts)
-    if note and parts.level < _UNEXPLAINED and (faint := _overlooked(problem, parts)).size:
-        wider = split(problem, np.union1d(active, faint), parts.level)
+    if note and parts.noise_var < _UNEXPLAINED and (faint := _overlooked(problem, parts)).size:
+        wider = split(problem, np.union1d(active, faint), parts.noise_var)
         if wider.free > parts.free / 2 and not _misfit(problem, wider):
             return None
     return note
@@ -40,14 +40,14 @@ def remainder_note(problem: Problem, active: Array, parts: Split) -> str | None:
 def _overlooked(problem: Problem, parts: Split) -> Array:
     """The few undeclared users whom the remainder shows, though only faintly."""
     found = energy(problem.A.T @ parts.remainder.conj()) / parts.outside(problem.A)
-    found /= parts.level * parts.threshold
+    found /= parts.noise_var * parts.threshold
     best = np.argsort(-found)[:_MOST_OVERLOOKED]
     low, high = _OVERLOOKED
     return best[(low < found[best]) & (found[best] < high)]
 
 
 def _misfit(problem: Problem, parts: Split) -> str | None:
-    if not parts.free or parts.level < _ROUNDING:
+    if not parts.free or parts.noise_var < _ROUNDING:
         return None
     port, symbol = _loud_port(parts), _loud_symbol(parts)
     patterned, correlated = _is_patterned(problem, parts), _is_correlated(parts)
@@ -112,20 +112,20 @@ def _overlap(array: AnyArray) -> float:
 def _is_correlated(parts: Split) -> bool:
     """Whether successive symbols of the remainder are more alike than projection makes them."""
     left, basis, size = parts.remainder, parts.basis, parts.free * parts.remainder.shape[1]
-    found = np.vdot(left[:-1], left[1:]) / (size * parts.level)
+    found = np.vdot(left[:-1], left[1:]) / (size * parts.noise_var)
     expected = -complex(np.vdot(basis[:-1], basis[1:])) / parts.free
     chance = np.sqrt(-np.log(FALSE_ALARM) / size)
     return bool(abs(found - expected) > chance + _CORRELATED + _unseen(parts))
 
 
 def _loud_port(parts: Split) -> int | None:
-    return _loudest(energy(parts.remainder.T) / (parts.free * parts.level), parts.free)
+    return _loudest(energy(parts.remainder.T) / (parts.free * parts.noise_var), parts.free)
 
 
 def _loud_symbol(parts: Split) -> int | None:
     n_ports = parts.remainder.shape[1]
     kept = np.maximum(1 - energy(parts.basis), 1e-6)  # the share of its noise that a row keeps
-    return _loudest(energy(parts.remainder) / (kept * n_ports * parts.level), n_ports)
+    return _loudest(energy(parts.remainder) / (kept * n_ports * parts.noise_var), n_ports)
 
 
 def _loudest(powers: Array, samples: int) -> int | None:
@@ -137,7 +137,7 @@ def _loudest(powers: Array, samples: int) -> int | None:
 def _level_note(problem: Problem, parts: Split) -> str | None:
     if problem.noise_var is None:
         return None
-    size, ratio = parts.free * parts.remainder.shape[1], parts.level / problem.noise_var
+    size, ratio = parts.free * parts.remainder.shape[1], parts.noise_var / problem.noise_var
     # Faint users that were missed raise the level, and those that are really noise lower it.
     margin = _WRONG_LEVEL * np.exp(min((1 + parts.n_faint) * _unseen(parts) / 2, 1.0))
     if ratio > margin * gammainccinv(size, FALSE_ALARM) / size:

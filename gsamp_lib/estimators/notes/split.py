@@ -28,7 +28,7 @@ class Split:
     basis: Array  # (G, r), orthonormal
     remainder: Array  # (G, N_o)
     free: int  # G - r, the dimensions of each column of the remainder
-    level: float  # the remainder's power per free entry; the method's noise if there is none
+    noise_var: float  # the remainder's power per free entry; the method's if there is none
     rows: Array  # the least-squares channels of the users that stand well above the noise
     row_noise: Array  # the error variance of an entry of each
     threshold: float  # the energy, in units of the noise variance, at which a user is detected

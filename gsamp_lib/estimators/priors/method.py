@@ -21,7 +21,13 @@ from gsamp_lib.model.checks import Array
 
 FAR_OFF = 20.0  # a prior's power over the data's, or the reverse, that explains a failed run
 DEAF = 1e12  # times a row's power: in so much noise, the posterior is the prior
+ALL_TAKEN = 0.97  # of the samples, as unknowns: so few are left that they do not show the noise
 REPORTED = 1e-4  # a user less likely than this to be active gets a row of zeros
+
+NO_NOISE_LEFT = (
+    "These data cannot tell the channels from noise: the prior can explain every sample, so the "
+    "noise that was learned may be far too small, and users may be wrong. Give noise_var."
+)
 
 
 @one_thread()
@@ -67,6 +73,8 @@ def with_prior(
     notes = overload or solution.notes
     if notes or not np.any(activity > 0.5):
         notes = _wrong_scale(own, seen, FAR_OFF if notes else np.inf) or notes
+    if reduced.noise_var is None and beliefs.degrees_of_freedom > ALL_TAKEN * seen.length:
+        notes += (NO_NOISE_LEFT,)
     return replace(solution, notes=notes, whole=(channels, errors.clip(0)))
 
 

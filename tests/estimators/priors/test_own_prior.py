@@ -216,3 +216,10 @@ def test_it_runs_in_a_figure(mine, tmp_path):
     assert np.isfinite(
         load_results(tmp_path / "figure1.nc")["nmse_all"].sel(estimator="Mine")
     ).all()
+
+
+def test_a_white_snapshot_asks_for_the_noise():
+    row = complex_normal(np.random.default_rng(0), 6)
+    with pytest.warns(gs.FitWarning, match="Give noise_var"):
+        gs.estimate(row, None, ARRAY, prior=White())
+    assert not gs.estimate(row, None, ARRAY, noise_var=0.01, prior=White()).notes
