@@ -103,7 +103,7 @@ class LowRankCovariance(SharedCovariance):
     """The same for few users on long pilots, by Woodbury's identity. Its background is white.
 
     With C = floor × (I + B B^H) and L L^H = I + B^H B, the whitener is F = (I - B M B^H) / √floor,
-    where M = (L + I)^-H L^-1 (Andrews, 1968). No matrix of G × G is formed.
+    where M = (L + I)^-H L^-1. No matrix of G × G is formed.
     """
 
     def factorise(self, users: Array, variances: Array, background: float, noise: float) -> None:

@@ -4,7 +4,7 @@ For any true posterior in complex Gaussian noise, and with Wirtinger's derivativ
 
     mean_n = τ_n ∂ ln B / ∂ r_n*   and   var_n = τ_n ∂ mean_n / ∂ r_n.
 
-These are Tweedie's formulas (Efron, 2011), written for the Bayes factor B.
+These are Tweedie's formulas, written for the Bayes factor B.
 """
 
 from dataclasses import dataclass

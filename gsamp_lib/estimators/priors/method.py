@@ -21,7 +21,7 @@ from gsamp_lib.model.checks import Array
 
 FAR_OFF = 20.0  # a prior's power over the data's, or the reverse, that explains a failed run
 DEAF = 1e12  # times a row's power: in so much noise, the posterior is the prior
-ALL_TAKEN = 0.97  # of the samples, as unknowns: so few are left that they do not show the noise
+FEWEST_SPARE = 2.0  # samples beyond the unknowns; fewer do not show the noise
 REPORTED = 1e-4  # a user less likely than this to be active gets a row of zeros
 
 NO_NOISE_LEFT = (
@@ -73,7 +73,8 @@ def with_prior(
     notes = overload or solution.notes
     if notes or not np.any(activity > 0.5):
         notes = _wrong_scale(own, seen, FAR_OFF if notes else np.inf) or notes
-    if reduced.noise_var is None and beliefs.degrees_of_freedom > ALL_TAKEN * seen.length:
+    spare = seen.n_samples - beliefs.degrees_of_freedom * seen.Y.shape[1]
+    if reduced.noise_var is None and spare < FEWEST_SPARE:
         notes += (NO_NOISE_LEFT,)
     return replace(solution, notes=notes, whole=(channels, errors.clip(0)))
 
