@@ -110,6 +110,12 @@ SWITCHES: dict[str, dict[str, Switch]] = {
         "restarts": Switch("Restart the search on irregular ports", search, "RESTARTS", 0),
         "more paths": Switch("Allow more paths when the first few run out", *without("more_paths")),
         "all paths": Switch("Allow more than 32 when those run out", *without("all_paths")),
+        "outgrown": Switch(
+            "End a run whose paths have run out, before other users take the rest",
+            loop,
+            "STALLED",
+            0.0,
+        ),
         "other users": Switch(
             "Start again from the users that the subspace of Y shows", *without("other_users")
         ),
@@ -195,6 +201,12 @@ FOR_DETECTION = {
         "two_groups",
         lambda *_: None,
     ),
+    "noise alone": Switch(
+        "Declare nobody unless the users together beat noise alone",
+        runs,
+        "lead_over_noise",
+        lambda *_: np.inf,
+    ),
     "crowd": Switch(
         "Find a crowd of diffuse users with the covariance detector", *without("diffuse_crowd")
     ),
@@ -208,7 +220,8 @@ ACTS_ON = {
     "restarts": "[Rr]andom ports|scattered",
     "more paths": f"{_RICH}|subcarriers|short pilots",
     "all paths": "One snapshot of 45",
-    "other users": "short pilots|random symbols",
+    "other users": "short pilots|8 symbols",
+    "outgrown": f"{_RICH}|short pilots",
     "more noise": "^One |orthogonal|same angles|110 active",
     "port errors": f"{_RICH}|Port errors",
     "large errors": f"{_RICH}|Port errors",

@@ -110,6 +110,14 @@ def families() -> Families:
             partial(choice.short_pilots, n_paths=n_paths),
             12,
         )
+    add(
+        "Four users on 8 symbols and 64 ports",
+        100,
+        n_users=200,
+        n_active=4,
+        pilot_length=8,
+        n_ports=64,
+    )
     narrow = partial(drawn, table.replace(aperture=0.75), told=True)
     found["Ports 0.05 wavelengths apart, a sweep's seeds"] = lambda i: narrow(trial_seed(0, i)), 6
     add("Ten paths on subcarriers", 2, crowded, n_paths=10, snr_db=20)
@@ -143,4 +151,6 @@ def faint_families() -> Families:
         "Ten equal users, -17 dB": few.replace(snr_db=-17),
         "50 Rayleigh users on 30 symbols": crowd,
     }
-    return {name: (partial(drawn, one), 20) for name, one in scenarios.items()}
+    found: Families = {name: (partial(drawn, one), 20) for name, one in scenarios.items()}
+    noise = partial(choice.noise, size="20 × 100, 4 ports 0.5 apart", known_noise=False)
+    return found | {"Noise alone": (noise, 1000)}

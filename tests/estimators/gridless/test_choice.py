@@ -93,3 +93,10 @@ def test_no_proposal_changes_an_outcome_and_the_best_is_returned(monkeypatch, sc
     returned, chosen = result.channels.reshape(best.beliefs.mean.shape), best.beliefs.mean
     scales = np.linalg.norm(returned, axis=1) / np.linalg.norm(chosen, axis=1).clip(1e-300)
     np.testing.assert_allclose(returned, scales[:, None] * chosen, rtol=1e-9, atol=1e-100)
+
+
+def test_a_strong_user_is_not_taken_for_one_with_a_similar_pilot():
+    scenario = gs.Scenario(n_users=200, n_active=4, pilot_length=8, n_ports=64)
+    for scene in map(scenario.draw, range(100)):
+        result = gs.estimate(scene.Y, scene.A, scene.array, noise_var=scene.noise_var)
+        assert result.active.tolist() == scene.active.tolist()
