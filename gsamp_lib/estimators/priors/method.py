@@ -83,7 +83,10 @@ def _wrong_scale(own: "InCallersUnits", seen: Observation, most: float) -> tuple
     """A note if the prior expects `most` times the power of any noisy row, or far too little."""
     powers = energy(seen.adjoint(seen.Y)) / seen.Y.shape[1]
     user, row = int(powers.argmax()), np.zeros(seen.Y.shape[1], complex)
-    mean, var, _ = own.posterior(row, np.full(row.size, DEAF * powers[user]), user)
+    try:
+        mean, var, _ = own.posterior(row, np.full(row.size, DEAF * powers[user]), user)
+    except ValueError:  # a trained prior need not answer for so much noise
+        return ()
     ratio = np.mean(np.abs(mean) ** 2 + var) / powers[user]
     if 1 / min(most, FAR_OFF**3) < ratio < most:
         return ()
