@@ -20,7 +20,7 @@ from gsamp_lib.estimators.problem import energy
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
-RICHER_MODEL_NATS = 10.0  # the log prior odds against port errors, a profile, or a wider window
+RICHER_MODEL_NATS = 10.0  # the log prior odds against port errors, and against a learned profile
 WIDEBAND_DENSE_NATS = 1.5  # with subcarriers the odds favour a profile: real channels have one
 USUAL_PATHS = 32  # a user has room for these at first; with subcarriers, for
 FIRST_PATHS = 5  # these, since dense multipath would pass for a great many, which are slow to find
@@ -48,11 +48,9 @@ class Runs:
         return outcome.log_evidence(self.observation) + prior
 
     def _log_prior(self, model: MultipathPrior, delay_profiles: bool = False) -> float:
-        stated = self.model.stated
-        widened = bool(model.stated.low[-1] != stated.low[-1])
-        prior = -RICHER_MODEL_NATS * ((model.ports is not None) + widened)
+        prior = -RICHER_MODEL_NATS * (model.ports is not None)
         if model.dense is not None or delay_profiles:
-            prior += WIDEBAND_DENSE_NATS if stated.n_tones > 1 else -RICHER_MODEL_NATS
+            prior += WIDEBAND_DENSE_NATS if model.stated.n_tones > 1 else -RICHER_MODEL_NATS
         return prior
 
     @property

@@ -36,7 +36,7 @@ def wider_window(
 ) -> tuple[Problem, Outcome, list[str]]:
     """The last proposal: all delays, if there is a sign of energy outside the caller's window.
 
-    Returns the problem with the window that won, its outcome, and a note if it is not the caller's.
+    Returns the problem with the window to report, the best outcome, and a note if it is wider.
     """
     window = problem.delay_window
     if window is None or (wide := _widest(problem, window)) is None:
@@ -62,7 +62,7 @@ def wider_window(
     _, outcome = choose(replace(runs, model=model, noise_hidden=False, by_covariance=None))
     users = describe(other, reduced, outcome, reduced.users[outcome.activity > 0.5])
     outside = np.concatenate([[], *(_outside(*user, window, cell) for user in users)])
-    if not outside.size or runs.criterion(outcome) <= runs.criterion(best):
+    if not outside.size:
         return problem, best, []
     note = (
         f"Some delays lie outside the window from {window[0]:.3g} to {window[1]:.3g} s, at "
@@ -70,7 +70,8 @@ def wider_window(
         "max_delay_s to take them in; or check the timing, and that frequencies are in hertz. "
         "If other users send cyclic shifts of the same pilot, give all of their pilots in A."
     )
-    return other, outcome, [note]
+    # A profile of dense multipath may leave the window, so the first outcome can still win.
+    return other, max(outcome, best, key=runs.criterion), [note]
 
 
 def _widest(problem: Problem, window: Window) -> Window | None:

@@ -100,3 +100,13 @@ def test_a_strong_user_is_not_taken_for_one_with_a_similar_pilot():
     for scene in map(scenario.draw, range(100)):
         result = gs.estimate(scene.Y, scene.A, scene.array, noise_var=scene.noise_var)
         assert result.active.tolist() == scene.active.tolist()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_cluster_that_overruns_the_window_is_named_whichever_outcome_wins(seed):
+    rng, tones = np.random.default_rng(seed), BAND["frequencies_hz"]
+    delays = -3e-7 + rng.exponential(8e-8, 60)
+    H = complex_normal(rng, 4, 60) @ np.exp(-2j * np.pi * np.outer(delays, tones))
+    Y, array = H + complex_normal(rng, 4, 64), gs.LinearArray(np.arange(4) / 2)
+    result = gs.estimate(Y, None, array, frequencies_hz=tones, max_delay_s=1.2e-6)
+    assert result.min_delay_s < -3e-7 and "outside the window" in result.notes[0]
