@@ -7,8 +7,9 @@ import numpy as np
 
 from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.ep.activity import declared_activity, lead_over_noise
+from gsamp_lib.estimators.ep.evidence import log_evidence
 from gsamp_lib.estimators.ep.linear import LinearStep
-from gsamp_lib.estimators.ep.loop import Loop
+from gsamp_lib.estimators.ep.loop import Loop, Run
 from gsamp_lib.estimators.ep.overload import too_many_unknowns
 from gsamp_lib.estimators.ep.prior import RowPrior, WeightedBeliefs, spike_and_slab
 from gsamp_lib.estimators.ep.reduction import Reduced
@@ -22,6 +23,7 @@ from gsamp_lib.model.checks import Array
 FAR_OFF = 20.0  # a prior's power over the data's, or the reverse, that explains a failed run
 DEAF = 1e12  # times a row's power: in so much noise, the posterior is the prior
 FEWEST_SPARE = 2.0  # samples beyond the unknowns; fewer do not show the noise
+SIMILAR = 0.6  # the squared correlation of two pilots that the loop may confuse
 REPORTED = 1e-4  # a user less likely than this to be active gets a row of zeros
 
 NO_NOISE_LEFT = (
@@ -52,7 +54,12 @@ def with_prior(
     own = InCallersUnits.of(as_prior(prior, problem.observed.whole.array), problem, reduced)
     linear, beliefs = LinearStep(seen, reduced.noise_var), own.nobody(seen.n_users, seen.Y.shape[1])
     linear.find_first_noise(beliefs)
-    own, beliefs, noise_var, converged = Loop(max_iter, tol, record).run(own, linear, beliefs)
+    loop = Loop(max_iter, tol, record)
+    first = loop.run(own, linear, beliefs)
+    runs = [first, *_among_similar_pilots(loop, first, reduced)]
+    if len(runs) > 1:
+        runs.sort(key=lambda run: -log_evidence(seen, run.beliefs, run.noise_var))
+    own, beliefs, noise_var, converged = runs[0]
 
     lead = lead_over_noise(seen, beliefs, noise_var, reduced.noise_var is None)
     activity, overload = declared_activity(beliefs, lead), too_many_unknowns(seen, beliefs)
@@ -77,6 +84,26 @@ def with_prior(
     if reduced.noise_var is None and spare < FEWEST_SPARE:
         notes += (NO_NOISE_LEFT,)
     return replace(solution, notes=notes, whole=(channels, errors.clip(0)))
+
+
+def _among_similar_pilots(loop: Loop, first: Run, reduced: Reduced) -> list[Run]:
+    """Another run, if a user found has rivals with a similar pilot. It starts with all of those.
+
+    The first user to be denoised takes a signal that fits it, and no round would undo that.
+    """
+    seen, found = reduced.observation, np.flatnonzero(first.beliefs.activity > 0.5)
+    pilots = seen.stacked()
+    similar = np.abs(pilots[:, found].conj().T @ pilots) ** 2 > SIMILAR
+    if similar.sum() <= found.size:
+        return []
+    beliefs, linear = (
+        first.prior.nobody(*first.beliefs.mean.shape),
+        LinearStep(seen, reduced.noise_var),
+    )
+    powers = energy(first.beliefs.mean[found]) / seen.Y.shape[1]
+    beliefs.extrinsic_var[:] = powers / similar.sum(axis=1) @ similar
+    linear.noise_var, linear.background = first.noise_var, 0.0
+    return [loop.run(first.prior, linear, beliefs)]
 
 
 def _wrong_scale(own: "InCallersUnits", seen: Observation, most: float) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gsamp_lib as gs
+from benchmarks.priors import MATCHED, SCENARIO
 from gsamp_lib.cli import main
 from gsamp_lib.experiments import load_results, mean_db, sweep
 from gsamp_lib.io import load_result
@@ -223,3 +224,13 @@ def test_a_white_snapshot_asks_for_the_noise():
     with pytest.warns(gs.FitWarning, match="Give noise_var"):
         gs.estimate(row, None, ARRAY, prior=White())
     assert not gs.estimate(row, None, ARRAY, noise_var=0.01, prior=White()).notes
+
+
+@pytest.mark.filterwarnings("ignore::gsamp_lib.FitWarning")
+def test_similar_pilots_do_not_make_a_learned_noise_costly():
+    scenario, errors = SCENARIO.replace(pilots="correlated", snr_db=-5), np.zeros(2)
+    for scene in map(scenario.draw, range(30)):
+        for i, told in enumerate((scene.noise_var, None)):
+            found = gs.estimate(scene.Y, scene.A, scene.array, noise_var=told, prior=MATCHED)
+            errors[i] += (np.linalg.norm(found.channels - scene.X) / np.linalg.norm(scene.X)) ** 2
+    assert errors[1] < 10**0.1 * errors[0]
