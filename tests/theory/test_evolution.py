@@ -51,14 +51,15 @@ def test_a_large_system_reaches_the_target_with_its_users_and_not_with_a_few_mor
     assert gs.state_evolution(BUSY).most_users(1e-9) == 0
 
 
-def errors(scenario, count, **options):
-    return np.array(
-        [
-            np.linalg.norm(gs.estimate(s.Y, s.A, s.array, **options).channels - s.X) ** 2
-            / np.linalg.norm(s.X) ** 2
-            for s in map(scenario.draw, range(count))
-        ]
-    )
+def squares(scenario, count, **options):
+    """Each scene's squared error, and its energy."""
+    scenes = map(scenario.draw, range(count))
+    pairs = [(gs.estimate(s.Y, s.A, s.array, **options).channels - s.X, s.X) for s in scenes]
+    return np.sum(np.abs(pairs) ** 2, axis=(2, 3)).T
+
+
+def errors(scenario, count):
+    return np.divide(*squares(scenario, count))
 
 
 @pytest.mark.filterwarnings("ignore::gsamp_lib.FitWarning")
@@ -115,7 +116,8 @@ def jakes(array):
 )
 def test_it_predicts_a_fluid_antenna(changes, prior):
     scenario = SMALL.replace(**changes).replace(**({"aperture": 2} if prior else {}))
-    measured = errors(scenario, 200 // scenario.n_active, prior=prior).mean()
+    error, energy = squares(scenario, 200 // scenario.n_active, prior=prior)
+    measured = error.sum() / energy.sum()  # as in a sweep; a mean of ratios is biased for few users
     assert db(gs.state_evolution(scenario, prior=prior).nmse) == pytest.approx(db(measured), abs=1)
 
 
