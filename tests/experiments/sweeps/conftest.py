@@ -12,7 +12,7 @@ import pytest
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    """Writes a researcher's files into the current folder, and forgets their modules afterwards."""
+    """Writes a researcher's files into the current folder."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [str(tmp_path), str(tmp_path / "site-packages"), *sys.path])
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
@@ -23,10 +23,7 @@ def project(tmp_path, monkeypatch):
             (tmp_path / name).write_text(text, "utf-8")
         importlib.invalidate_caches()
 
-    yield write
-    for name, module in list(sys.modules.items()):
-        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(tmp_path)):
-            del sys.modules[name]
+    return write
 
 
 @contextmanager
