@@ -22,7 +22,15 @@ if TYPE_CHECKING:
         check_prior,
         estimate,
     )
-    from gsamp_lib.model import Calibration, LinearArray, PathSet, PlanarArray, Scenario, Scene
+    from gsamp_lib.model import (
+        Calibration,
+        Corrections,
+        LinearArray,
+        PathSet,
+        PlanarArray,
+        Scenario,
+        Scene,
+    )
     from gsamp_lib.theory import large_system_bounds, state_evolution
 
 __version__ = "0.3.0"
@@ -32,6 +40,7 @@ __all__ = [
     "AliasingWarning",
     "Bounds",
     "Calibration",
+    "Corrections",
     "FitWarning",
     "GaussianPrior",
     "LinearArray",
@@ -51,7 +60,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "model": ("Calibration", "LinearArray", "PathSet", "PlanarArray", "Scenario", "Scene"),
+    "model": (
+        "Calibration",
+        "Corrections",
+        "LinearArray",
+        "PathSet",
+        "PlanarArray",
+        "Scenario",
+        "Scene",
+    ),
     "estimators": (
         "METHODS",
         "AliasingWarning",

@@ -3,6 +3,7 @@
 from gsamp_lib.model.array import LinearArray
 from gsamp_lib.model.calibration import Calibration
 from gsamp_lib.model.channels import noise_variance, path_gains, path_loss
+from gsamp_lib.model.corrections import Corrections
 from gsamp_lib.model.frame import Frame
 from gsamp_lib.model.path_set import PathSet
 from gsamp_lib.model.pilots import PILOT_KINDS, make_pilots
@@ -13,6 +14,7 @@ from gsamp_lib.model.scene import Scene
 __all__ = [
     "PILOT_KINDS",
     "Calibration",
+    "Corrections",
     "Frame",
     "LinearArray",
     "PathSet",

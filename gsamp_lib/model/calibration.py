@@ -1,6 +1,6 @@
 """How real ports differ from ideal ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ UNKNOWN_PHASE = np.pi  # as a `phase_spread`
 
 @dataclass(frozen=True, eq=False, init=False)
 class Calibration:
-    """Each port's complex gain, which acts before the noise, and its displacement.
+    """Each port's complex gain, which acts before the noise, its displacement and its delay.
 
     Parameters
     ----------
@@ -28,12 +28,16 @@ class Calibration:
         radians, and of their displacements. Users cannot reveal the part of either that is linear
         along the array, so these widen the standard errors of angles. A `phase_spread` of π means
         that the phases could have been anything.
+    delays_s : (N_o,) array_like, optional
+        Each port's own delay δ, which multiplies the frequency f by exp(-j 2π f δ). Only their
+        differences can be learned, so the least of those is 0. They need subcarriers.
     """
 
     gains: Array
     displacements: Array
     phase_spread: float
     position_spread: float
+    delays_s: Array
 
     def __init__(
         self,
@@ -41,6 +45,7 @@ class Calibration:
         displacements: ArrayLike | None = None,
         phase_spread: float = 0.0,
         position_spread: float = 0.0,
+        delays_s: ArrayLike | None = None,
     ) -> None:
         factors = checks.finite_array("gains", gains, 1)
         if not factors.any():
@@ -53,7 +58,12 @@ class Calibration:
                 f"displacements: expected shape {factors.shape} or {(factors.size, 2)}, "
                 f"got {moves.shape}"
             )
+        delays = np.zeros(factors.size) if delays_s is None else delays_s
+        delays = checks.finite_array("delays_s", delays, real=True).ravel()
+        if delays.size != factors.size:
+            raise ValueError(f"delays_s: expected {factors.size}, one a port, got {delays.size}")
         values = {
+            "delays_s": delays,
             "gains": factors,
             "displacements": moves,
             "phase_spread": checks.number("phase_spread", phase_spread, 0, UNKNOWN_PHASE),
@@ -61,6 +71,16 @@ class Calibration:
         }
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    def delay_response(self, frequencies_hz: ArrayLike | None) -> Array:
+        """What the delays do at these subcarriers, shape (N_o, F); ones if there are none."""
+        tones = np.zeros(1) if frequencies_hz is None else np.asarray(frequencies_hz)
+        return np.exp(-2j * np.pi * np.outer(self.delays_s, tones))
+
+    def of_ports(self, ports: Array) -> "Calibration":
+        """For some of them."""
+        own = {name: getattr(self, name)[ports] for name in ("gains", "displacements", "delays_s")}
+        return replace(self, **own)
 
     def moves(self, array: AnyArray) -> Array:
         """The displacements in the shape of `array`'s positions, which this must fit."""

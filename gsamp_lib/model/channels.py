@@ -19,6 +19,12 @@ def jakes_kernel(left: Array, right: Array) -> Array:
     return j0(2 * np.pi * cdist(left.reshape(len(left), -1), right.reshape(len(right), -1)))
 
 
+def isotropic_kernel(positions: Array) -> Array:
+    """The correlation sinc(2 d) between ports, when waves come from every direction in space."""
+    places = positions.reshape(len(positions), -1)
+    return np.sinc(2 * cdist(places, places))
+
+
 def path_loss(distance_m: ArrayLike, exponent: float = 2.0) -> Array:
     """The large-scale fading coefficient f(d) = d^-exponent, a power."""
     distance = checks.finite_array("distance_m", distance_m, real=True)

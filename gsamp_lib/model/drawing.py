@@ -19,6 +19,7 @@ from gsamp_lib.model.channels import (
 )
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.dense import DenseMultipath, exponential_kernel, laplacian_kernel, root
+from gsamp_lib.model.impairments import impaired
 from gsamp_lib.model.own import Source, own_channels, own_pilots
 from gsamp_lib.model.path_set import PathSet
 from gsamp_lib.model.pilots import make_pilots
@@ -33,9 +34,9 @@ _SPREAD_RANGE = (0.5, 1.5)  # of a user's delay spread over the setting, so that
 
 def draw_scene(settings: Settings, seed: int) -> Scene:
     """See `Scenario.draw`."""
-    streams = np.random.default_rng(seed).spawn(10)
+    streams = np.random.default_rng(seed).spawn(11)
     user_rng, pilot_rng, port_rng, diffuse_rng, noise_rng, geometry_rng, spread_rng = streams[:7]
-    schedule_rng, between_rng, idle_rng = streams[7:]
+    schedule_rng, between_rng, idle_rng, receiver_rng = streams[7:]
     active = np.sort(user_rng.choice(settings.n_users, settings.n_active, replace=False))
     angles, gains, distances_m = _paths(settings, user_rng)
     power = (np.abs(gains) ** 2).sum(axis=1, keepdims=True)
@@ -90,9 +91,11 @@ def draw_scene(settings: Settings, seed: int) -> Scene:
     more["fading"] = fading * n_tones
     if settings.diffuse_kernel == "jakes":
         more["jakes_energy"] = energy
-    Y = Y.reshape(G, *sampling.shape)
-    if settings.n_chains is not None or not isinstance(settings.schedule, str):
-        Y = masked(Y, heard_ports(settings, schedule_rng))
+    switches = settings.n_chains is not None or not isinstance(settings.schedule, str)
+    chains = heard_ports(settings, schedule_rng) if switches else None
+    added, more["corrections"] = impaired(settings, sampling, A, X, noise_var, chains, receiver_rng)
+    Y = (Y.reshape(G, settings.n_ports, -1) + added).reshape(G, *sampling.shape)
+    Y = Y if chains is None else masked(Y, chains)
     return Scene(Y, A, X, array, noise_var, active, angles, gains, **more)
 
 

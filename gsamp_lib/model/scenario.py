@@ -89,6 +89,19 @@ class Scenario(Settings):
         given one repeats if it is too short, and needs no `n_chains`.
     repeat_pilots : bool
         Send the first dwell's pilots again in every dwell, at the same energy in all.
+    carrier_offset : float
+        Each user's is uniform up to this many cycles over the pilot, either way. X is the channel
+        at the middle of the pilot.
+    phase_noise : float
+        The standard deviation, in radians, of the receiver's step in phase from symbol to symbol.
+    dc_offset_db : float, optional
+        Each radio chain's, at a phase of its own. With subcarriers it lies on the middle one. This
+        and the next four are powers in a sample, over that of the white noise, which they add to.
+    interferer_db, ambient_noise_db : float, optional
+        Noise as one plane wave from within `angle_range_deg`; and as waves from all directions in
+        space, which have the correlation sinc(2 d) between ports.
+    noisy_port_db, burst_db : float, optional
+        More noise on one random port; and on two random symbols.
     """
 
     def draw(self, seed: int = 0) -> Scene:

@@ -10,6 +10,7 @@ from gsamp_lib.model.array import LinearArray
 from gsamp_lib.model.between import Scattered
 from gsamp_lib.model.calibration import Calibration
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.corrections import Corrections
 from gsamp_lib.model.dense import DenseMultipath
 from gsamp_lib.model.sampling import Sampling
 
@@ -34,6 +35,8 @@ class Scene:
         As in `Paths`, on a surface, with spherical waves, and with subcarriers.
     calibration : Calibration or None
         The ports' true errors.
+    corrections : Corrections or None
+        What the receiver truly did to Y. `noise_var` is the white part of its noise.
     options : dict
         What `estimate` needs to know of the geometry, if it is not far-field and narrowband:
         ``estimate(scene.Y, scene.A, scene.array, **scene.options)``.
@@ -64,6 +67,7 @@ class Scene:
     dense: DenseMultipath | None = None
     scattered: Scattered | None = field(default=None, repr=False)
     fading: Array | None = field(default=None, repr=False)
+    corrections: Corrections | None = None
 
     @property
     def sampling(self) -> Sampling:

@@ -10,6 +10,7 @@ import numpy as np
 
 from gsamp_lib.model import checks
 from gsamp_lib.model.array import LinearArray
+from gsamp_lib.model.impairments import LEVELS_DB
 from gsamp_lib.model.own import Source
 from gsamp_lib.model.path_set import PathSet
 from gsamp_lib.model.pilots import PILOT_KINDS
@@ -70,6 +71,13 @@ class Settings:
     repeat_pilots: bool = False
     covariance: Any = None
     parameters: Any = ()
+    carrier_offset: float = 0.0
+    phase_noise: float = 0.0
+    dc_offset_db: float | None = None
+    interferer_db: float | None = None
+    ambient_noise_db: float | None = None
+    noisy_port_db: float | None = None
+    burst_db: float | None = None
 
     def __post_init__(self) -> None:
         clean: dict[str, Any] = {
@@ -78,8 +86,11 @@ class Settings:
         }
         for name in ("aperture", "rician_factor", "path_loss_exponent", "position_error"):
             clean[name] = checks.number(name, getattr(self, name), 0)
-        for name in ("gain_error_db", "phase_error_deg"):
+        for name in ("gain_error_db", "phase_error_deg", "carrier_offset", "phase_noise"):
             clean[name] = checks.number(name, getattr(self, name), 0)
+        for name in LEVELS_DB:
+            if getattr(self, name) is not None:
+                clean[name] = checks.number(name, getattr(self, name), -300, 300)
         for name in ("carrier_hz", "max_delay_s", "delay_spread_s", "angle_spread_deg"):
             if getattr(self, name) is not None:
                 clean[name] = checks.number(name, getattr(self, name), 0, strict=True)

@@ -8,6 +8,7 @@ from gsamp_lib.estimators.problem import energy
 from gsamp_lib.estimators.samples.directions import effective_rank
 from gsamp_lib.model import PathSet, Scenario, Scene
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.impairments import LEVELS_DB
 from gsamp_lib.model.schedule import heard_ports
 
 INDEPENDENT_PILOTS = ("gaussian", "qpsk", "real")
@@ -22,7 +23,7 @@ _REASONS = {
     "position_error": "the theory is for ideal ports",
     "gain_error_db": "the theory is for ideal ports",
     "phase_error_deg": "the theory is for ideal ports",
-}
+} | dict.fromkeys(("carrier_offset", "phase_noise", *LEVELS_DB), "the theory has no such receiver")
 
 
 def check_covered(scenario: Any, **further: str) -> None:
@@ -36,7 +37,8 @@ def check_covered(scenario: Any, **further: str) -> None:
             f"which the theory does not cover; {_SIMULATE}"
         )
     for name, reason in (_REASONS | further).items():
-        if getattr(scenario, name) or (
+        given = getattr(scenario, name)
+        if (given is not None if name in LEVELS_DB else given) or (
             name == "n_chains" and not isinstance(scenario.schedule, str)
         ):
             setting = name.removeprefix("own_")
