@@ -12,7 +12,8 @@ from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling
 
-PORT_ERRORS = ("gains", "positions")
+UNKNOWNS = ("gains", "positions", "offsets")
+_ROUNDING = 1e-6  # of a matrix that was stored in single precision
 _GRAZING = 1e-6  # u² + v² may pass 1 by this much, as it does in single precision
 
 
@@ -89,7 +90,7 @@ def _distances(value: Any, angles: Array) -> Array:
 def checked_port_errors(
     array: AnyArray, calibration: Any, unknown: Any
 ) -> tuple[Calibration, tuple[str, ...]]:
-    """The ports' true errors, and the kinds of them that are unknown. One may come as a name."""
+    """The ports' true errors, and the kinds of error that are unknown. One may come as a name."""
     if calibration is None:
         calibration = Calibration(np.ones(array.n_ports))
     if not isinstance(calibration, Calibration):
@@ -98,8 +99,32 @@ def checked_port_errors(
         )
     names = [unknown] if isinstance(unknown, str) else unknown
     if not isinstance(names, Collection):
-        raise ValueError(f"unknown: expected any of {PORT_ERRORS}, got {unknown!r}")
-    return calibration, tuple(checks.choice("unknown", name, PORT_ERRORS) for name in names)
+        raise ValueError(f"unknown: expected any of {UNKNOWNS}, got {unknown!r}")
+    names = tuple(checks.choice("unknown", name, UNKNOWNS) for name in names)
+    if "offsets" in names and len(set(names)) > 1:
+        raise ValueError(f"unknown: expected either offsets or port errors, got {names}")
+    return calibration, names
+
+
+def checked_colour(
+    covariance: Any, n_ports: int, noise_var: float, unknown: tuple[str, ...]
+) -> Array | None:
+    """The noise's covariance across the ports, over `noise_var`."""
+    if covariance is None:
+        return None
+    colour = checks.finite_array("noise_covariance", covariance) / noise_var
+    if colour.shape != (n_ports, n_ports):
+        raise ValueError(
+            f"noise_covariance: expected shape {(n_ports, n_ports)}, got {colour.shape}"
+        )
+    skew = np.abs(colour - colour.conj().T).max() > _ROUNDING * np.abs(colour).max()
+    if skew or np.linalg.eigvalsh(colour)[0] <= 0:
+        raise ValueError(
+            "noise_covariance: expected a Hermitian, positive definite matrix, got another"
+        )
+    if set(unknown) - {"offsets"}:
+        raise ValueError(f"noise_covariance: expected None with unknown port errors, got {unknown}")
+    return colour
 
 
 def like_angles(name: str, value: ArrayLike, angles: Array, real: bool = False) -> Array:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
 from gsamp_lib.bounds.arguments import (
+    checked_colour,
     checked_noise,
     checked_paths,
     checked_port_errors,
@@ -19,8 +20,9 @@ from gsamp_lib.bounds.fisher import ENDFIRE
 from gsamp_lib.bounds.grams import Grams
 from gsamp_lib.bounds.inverse import RANK, Inverse
 from gsamp_lib.bounds.joint import Joint
+from gsamp_lib.bounds.offsets import UnknownOffsets
 from gsamp_lib.bounds.slopes import Slopes
-from gsamp_lib.model import Calibration
+from gsamp_lib.model import Calibration, checks
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling
@@ -37,7 +39,7 @@ class Bounds:
     unstructured : float
         Bound I, (58): every entry of the active rows is unknown.
     joint : float
-        Bound II, (77): the paths are unknown, and so are the port errors named in `unknown`.
+        Bound II, (77): the paths are unknown, and so are the errors named in `unknown`.
     known_angles : float
         Bound III, (54): only the paths' gains are unknown.
     angle_variance : (K_a, L) ndarray
@@ -84,6 +86,8 @@ def cramer_rao(
     calibration: Calibration | None = None,
     unknown: Collection[str] = (),
     observed: ArrayLike | None = None,
+    noise_covariance: ArrayLike | None = None,
+    offset_std: float | None = None,
 ) -> Bounds:
     """The Cramér-Rao bounds of Table I for one scene whose active set is known.
 
@@ -106,12 +110,18 @@ def cramer_rao(
         The paths' delays and the subcarriers. The gains take their phase at a frequency of 0.
     calibration : Calibration, optional
         The ports' true gains and displacements. The bounds are on X as these ports receive it.
-    unknown : collection of {"gains", "positions"}
-        The port errors that the receiver must estimate too. A port's gain is complex, acts before
-        the noise, and is shared by its subcarriers.
+    unknown : collection of {"gains", "positions"}, or "offsets"
+        What the receiver must estimate too, in Bound II. A port's gain is complex, acts before the
+        noise, and is shared by its subcarriers. With "offsets" each user has a carrier offset, X
+        is the channel at the middle of the pilot, and `A_active` holds the pilots as they arrived.
     observed : bool array_like in the shape of Y, optional
         The samples that were observed, such as ``~Y.mask``. The bounds are still on all of X, so
         Bound I is inf unless every column is heard in at least K_a symbols.
+    noise_covariance : (N_o, N_o) array_like, optional
+        E[z z^H] across the ports, in place of ``noise_var`` times the identity.
+    offset_std : float, optional
+        The standard deviation of a Gaussian prior on unknown offsets, in cycles a symbol. Bound II
+        is then a hybrid bound, which stays finite where an offset looks just like an angle.
 
     Returns
     -------
@@ -133,7 +143,18 @@ def cramer_rao(
     sampling, paths = checked_paths(array, theta, angles_y, distances, delays_s, frequencies_hz)
     rho, noise_var = like_angles("gains", gains, theta), checked_noise(noise_var)
     calibration, unknown = checked_port_errors(array, calibration, unknown)
-    grams = Grams.checked(pilots, observed, sampling.shape)
+    colour = checked_colour(noise_covariance, array.n_ports, noise_var, unknown)
+    grams, offsets = Grams.checked(pilots, observed, sampling.shape).in_noise(colour), None
+    if "offsets" in unknown:
+        spread = (
+            np.inf
+            if offset_std is None
+            else checks.number("offset_std", offset_std, 0, strict=True)
+        )
+        both = Grams.checked(UnknownOffsets.pilots(pilots), observed, sampling.shape)
+        offsets = UnknownOffsets(both.in_noise(colour), noise_var / 2 / (2 * np.pi * spread) ** 2)
+    elif offset_std is not None:
+        raise ValueError(f'offset_std: expected None without unknown="offsets", got {offset_std!r}')
     user_noise = noise_var / grams.energies
     slopes = Slopes(sampling, sampling.frequencies(paths), rho, calibration)
 
@@ -144,7 +165,7 @@ def cramer_rao(
     gain_inverse = Inverse(grams.between(basis, basis), kept)  # (51), (52)
     known_angles = gain_inverse.trace(user_noise)  # (54)
 
-    joint = Joint(grams, slopes, user_noise, unknown)
+    joint = Joint(grams, slopes, user_noise, () if offsets else unknown, offsets)
     variances = _path_variances(joint, sampling, paths)
     return Bounds(unstructured, joint.channel_error, known_angles, _at=joint.at, **variances)
 

@@ -4,7 +4,7 @@ They are all that the Fisher information needs of the pilots and of the mask. In
 column has the same one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,7 @@ class Grams:
     of_column: Array  # (N,) which each column has
     energies: Array  # (K_a,) before the scaling
     shared: Array | None = None  # the scaled pilots, if all columns have the same
+    colour: Array | None = None  # (N_o, N_o) the noise's covariance, over its stated variance
 
     @classmethod
     def checked(cls, pilots: Array, observed: ArrayLike | None, shape: tuple[int, ...]) -> "Grams":
@@ -49,8 +50,26 @@ class Grams:
             )
         return cls(matrices / np.sqrt(np.outer(energies, energies)), of_column, energies)
 
+    def in_noise(self, colour: Array | None) -> "Grams":
+        """With that covariance across the ports, which can be whitened if they share a mask."""
+        if colour is None:
+            return self
+        by_port = self.of_column.reshape(len(colour), -1)
+        if np.count_nonzero(colour) > len(colour) and np.any(by_port != by_port[0]):
+            raise ValueError(
+                "noise_covariance: expected a diagonal one where the ports are not observed in "
+                "the same symbols, got a full one"
+            )
+        return replace(self, colour=colour)
+
     def between(self, left: Array, right: Array) -> Array:
         """`path_gram`, with each column's term weighted by that column's own inner products."""
+        if self.colour is not None:
+            whitener = np.linalg.inv(np.linalg.cholesky(self.colour))
+            left, right = (
+                (whitener @ v.reshape(*v.shape[:2], len(whitener), -1)).reshape(v.shape)
+                for v in (left, right)
+            )
         if self.shared is not None:
             return path_gram(self.shared, left, right)
         rows = (
@@ -69,8 +88,9 @@ class Grams:
 
     def least_squares_error(self, user_noise: Array) -> float:
         """(58), column by column. `user_noise` is the noise variance over `energies`."""
-        total = 0.0
-        for matrix, count in zip(self.matrices, np.bincount(self.of_column), strict=True):
+        total, levels = 0.0, np.ones(1) if self.colour is None else self.colour.diagonal().real
+        counts = np.bincount(self.of_column, levels.repeat(self.of_column.size // levels.size))
+        for matrix, count in zip(self.matrices, counts, strict=True):
             if np.isinf(total := total + count * Inverse(matrix.copy()).trace(user_noise)):
                 break
         return float(total)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gsamp_lib.bounds.grams import Grams
 from gsamp_lib.bounds.inverse import RANK, Inverse
+from gsamp_lib.bounds.offsets import UnknownOffsets
 from gsamp_lib.bounds.port_errors import PortErrors
 from gsamp_lib.bounds.slopes import Slopes
 from gsamp_lib.model.checks import Array
@@ -26,7 +27,12 @@ class Joint:
     """
 
     def __init__(
-        self, grams: Grams, slopes: Slopes, user_noise: Array, unknown: tuple[str, ...]
+        self,
+        grams: Grams,
+        slopes: Slopes,
+        user_noise: Array,
+        unknown: tuple[str, ...],
+        offsets: UnknownOffsets | None = None,
     ) -> None:
         self.slopes, self.unknown = slopes, unknown
         self.user_noise = user_noise / 2  # per real part
@@ -37,6 +43,8 @@ class Joint:
         self.to_basis = self.observed / np.where(kept, values, 1)[:, None]
         basis = np.ascontiguousarray(right).view(complex)
         information = grams.between(basis, basis).real.copy()  # (65)
+        if offsets:
+            information -= offsets.lost(basis, np.sum(slopes.gains[..., None] * slopes.received, 1))
         if unknown:
             heard = slopes.by_ports(unknown) / np.sqrt(user_noise)[:, None, None]
             ports = PortErrors(heard, basis * kept[..., None])

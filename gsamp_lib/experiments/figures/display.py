@@ -15,10 +15,10 @@ __all__ = ["markdown_table", "new_figure", "say", "show", "table"]
 
 
 def new_figure(columns: int = 1, height: float = 1.9, **options: Any) -> tuple[Figure, Any]:
-    """A figure for a chapter, with `columns` panels, in the book's style."""
+    """A figure for a chapter, with `columns` panels to a row, in the book's style."""
     mpl.rcParams.update(style.RC)
     figure = Figure((style.COLUMN_INCHES if columns == 1 else 4.8, height))
-    return figure, figure.subplots(1, columns, **options)
+    return figure, figure.subplots(ncols=columns, **options)
 
 
 def say(markdown: str) -> None:

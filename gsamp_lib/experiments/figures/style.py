@@ -34,6 +34,8 @@ RC: dict[Any, Any] = {
 _CURVES: dict[str, tuple[str, str, str, Any]] = {
     "gridless": ("gridless (not from the paper)", "#D55E00", "*", "-"),
     "gridless-trusting": ("gridless, trusting the ports", "#D55E00", "x", ":"),
+    "gridless-ideal": ("gridless, with no corrections", "#D55E00", "x", ":"),
+    "gridless-untold": ("gridless, not told the distance", "#E69F00", "+", "--"),
     "gridless-white": ("gridless, white diffuse energy", "#D55E00", "x", ":"),
     "gridless-far": ("gridless, far-field model", "#7A5195", "x", "-"),
     "gs-em-amp-calibrated": ("Algorithm 2, calibrated", "#56B4E9", "s", "--"),
@@ -58,6 +60,7 @@ _CURVES: dict[str, tuple[str, str, str, Any]] = {
     "bound-3": ("Bound III", "black", "", ":"),
     "aoa-bound": ("AoA bound (73)", "black", "", (0, (6, 2))),
     "bound-ports": ("Bound with unknown ports", "0.45", "", "-"),
+    "bound-receiver": ("Bound for this receiver", "0.45", "", "-"),
     "oracle-lmmse": ("LMMSE that knows everything", "black", "", ":"),
     "guess": ("A blind guess", "0.5", "", "-"),
     "oracle-ls": ("LS on the true support", "black", "", "-."),

@@ -4,6 +4,7 @@ from gsamp_lib.experiments.scores.hardware import (
     calibration_bounds,
     jakes_reference,
     lmmse_reference,
+    receiver_bounds,
 )
 from gsamp_lib.experiments.scores.ofdm import ofdm_references
 from gsamp_lib.experiments.scores.paper import (
@@ -28,4 +29,5 @@ __all__ = [
     "ofdm_references",
     "paper_bounds",
     "paper_scores",
+    "receiver_bounds",
 ]

@@ -1,5 +1,8 @@
 """References for scenes with port errors, and with correlated diffuse energy."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from gsamp_lib.bounds.lmmse import oracle_lmmse
@@ -9,7 +12,7 @@ from gsamp_lib.experiments.scores.paper import (
     least_squares_reference,
     scene_bounds,
 )
-from gsamp_lib.model import Scene
+from gsamp_lib.model import Corrections, Scene
 
 
 def calibration_bounds(scene: Scene) -> dict[str, Scores]:
@@ -25,6 +28,26 @@ def calibration_bounds(scene: Scene) -> dict[str, Scores]:
         real = scene_bounds(scene, calibration=errors, unknown=unknown)
     bounds = {"bound-2": as_nmse(scene, perfect.joint), "bound-ports": as_nmse(scene, real.joint)}
     return bounds | least_squares_reference(scene)
+
+
+def receiver_bounds(scene: Scene) -> dict[str, Scores]:
+    """Bounds for ``sweep(bounds=...)`` on a receiver that is not ideal.
+
+    ``bound-2`` is Bound II of the ideal one. ``bound-receiver`` has the scene's own noise, in each
+    symbol and across the ports, and unknown offsets of the scene's spread. It is told the rest.
+    """
+    truth, options = scene.corrections or Corrections(), dict[str, Any]()
+    factors = np.ones((len(scene.A), 1), complex)
+    if truth.offsets is not None:
+        times = np.arange(len(scene.A)) - (len(scene.A) - 1) / 2
+        factors = np.exp(2j * np.pi * np.outer(times, truth.offsets))
+        options = {"unknown": "offsets", "offset_std": np.sqrt(np.mean(truth.offsets**2))}
+    if truth.symbol_noise is not None:
+        factors = factors / np.sqrt(truth.symbol_noise)[:, None]
+    arrived = replace(scene, A=scene.A * factors)
+    real = scene_bounds(arrived, noise_covariance=truth.noise_covariance, **options)
+    bounds = {"bound-2": scene_bounds(scene), "bound-receiver": real}
+    return {name: as_nmse(scene, own.joint) for name, own in bounds.items()}
 
 
 def lmmse_reference(scene: Scene) -> dict[str, Scores]:

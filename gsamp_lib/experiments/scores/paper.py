@@ -53,9 +53,9 @@ def angle_scores(scene: Scene, result: Result) -> Scores:
     return scores
 
 
-def scene_bounds(scene: Scene, **port_errors: Any) -> Bounds:
-    """`cramer_rao` in the scene's geometry, on a perfect array unless `port_errors` are given."""
-    pilots, options = scene.A[:, scene.active], scene.path_options | port_errors
+def scene_bounds(scene: Scene, **faults: Any) -> Bounds:
+    """`cramer_rao` in the scene's geometry, on an ideal receiver unless `faults` are given."""
+    pilots, options = scene.A[:, scene.active], scene.path_options | faults
     if np.ma.is_masked(scene.Y):
         options["observed"] = ~np.ma.getmaskarray(scene.Y)
     return cramer_rao(pilots, scene.array, scene.angles, scene.gains, scene.noise_var, **options)
@@ -69,7 +69,7 @@ def as_nmse(scene: Scene, error: float) -> Scores:
 def paper_bounds(scene: Scene) -> dict[str, Scores]:
     """The default bounds of a sweep: Bounds I to III as NMSE, and (73) as AoA NMSE.
 
-    They are those of a perfect array, whatever errors the scene's ports have. (73) is left out
+    They are those of an ideal receiver, whatever faults the scene's has. (73) is left out
     unless the scene is a narrowband line in the far field. A researcher's own channels name no
     paths, and get Bound I alone.
     """
