@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.result import Paths
 from gsamp_lib.estimators.samples.capture import capture
+from gsamp_lib.estimators.samples.colour import Colour
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.estimators.samples.observed import Observed
 from gsamp_lib.model import Calibration, checks
 from gsamp_lib.model.calibration import checked_calibration
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.corrections import Corrections
 from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling, nearest_distance
 
@@ -50,6 +52,9 @@ class Problem:
     tone_response: Array | None = None  # a known factor on X, from the pilots' size
     seen: Array | None = None  # the samples of Y that were observed, if the others were not
     window_given: bool = True  # the caller chose an end of `delay_window`
+    colour: Colour | None = None  # of the noise. `observation` is whitened, and Y is not
+    corrects: bool = True  # what the receiver did to Y may be learned
+    port_delays: tuple[Array, float] | None = None  # taken out of Y; and where they turn no phase
 
     @classmethod
     def checked(
@@ -66,6 +71,7 @@ class Problem:
         frequencies_hz: Any = None,
         min_delay_s: Any = None,
         max_delay_s: Any = None,
+        corrections: Any = True,
     ) -> "Problem":
         """Validate the arguments of `estimate`, and copy them."""
         whole = Sampling.checked(array, min_distance is not None, frequencies_hz).unrounded()
@@ -93,16 +99,28 @@ class Problem:
             tone_response=tone_response,
             seen=seen,
             window_given=min_delay_s is not None or max_delay_s is not None,
+            corrects=checks.flag("corrections", corrections),
         )
 
     @cached_property
     def observation(self) -> Observation:
         """Y, with each column's pilots."""
         matrices = self.A if self.A.ndim == 2 else np.ascontiguousarray(self.A.transpose(2, 0, 1))
-        return Observation(self.Y, matrices, self.seen)
+        plain = Observation(self.Y, matrices, self.seen)
+        return plain if self.colour is None else plain.whitened(self.colour)
+
+    @cached_property
+    def delay_response(self) -> Array:
+        """What the `port_delays` did to each column."""
+        if self.port_delays is None:
+            return np.ones(1)
+        (delays, carrier), tones = self.port_delays, np.array(self.sampling.frequencies_hz)
+        return np.exp(-2j * np.pi * np.outer(delays, tones - carrier)).ravel()
 
     def in_callers_units(self, channels: Array) -> Array:
         """Rows of X on the caller's scale, with an axis for subcarriers. It works in place."""
+        if self.port_delays is not None:
+            channels[channels.any(axis=1)] *= self.delay_response
         channels = channels.reshape(-1, *self.sampling.shape)
         response = 1.0 if self.tone_response is None else self.tone_response
         # Rows of zeros that were never written take up no memory.
@@ -113,6 +131,15 @@ class Problem:
         """Hand an iterate to the caller's callback, in the caller's units."""
         if self.callback is not None:
             self.callback(iteration, self.observed.padded(self.in_callers_units(channels.copy())))
+
+
+class Messages(NamedTuple):
+    """The users found, and what the prior adds to the data about their rows: (G11)."""
+
+    users: Array  # (n,)
+    rows: Array  # (n, N) their posterior mean
+    mean: Array  # (n, N)
+    var: Array  # (n,)
 
 
 @dataclass
@@ -136,6 +163,10 @@ class Solution:
     scattering: Scattering | None = None
     # The caller's channels and their errors, flat, if the method predicts what was not heard.
     whole: tuple[Array, Array] | None = None
+    problem: Problem | None = None  # the one that this solves, if the method has changed it
+    corrections: Corrections | None = None
+    # Some users, and what the corrections add to their errors: one column, or one for each entry.
+    added_errors: list[tuple[Array, Array]] = field(default_factory=list)
     # In place of `paths_of`: both are ready for the caller, sorted and in the caller's units.
     describe: Callable[[Array], list[tuple[Paths, Multipath]]] | None = None
 
@@ -151,6 +182,21 @@ class Solution:
         rank = energy(self.channels) if self.rank is None else self.rank
         places = np.argsort(np.argsort(rank, kind="stable"))
         return self.activity.round(12) + 1e-12 * places / rank.size
+
+
+class Stage(NamedTuple):
+    """How far a method that weighs evidence has come: its first run, or its whole choice."""
+
+    messages: Messages
+    noise_var: float
+    criterion: Callable[[], float]  # ln p(Y), plus the log prior of the model
+
+
+class Draft(NamedTuple):
+    """A first run, which is enough to learn the receiver from, and the way on from it."""
+
+    first: Stage
+    finish: Callable[[], tuple[Stage, Callable[[], Solution]]]
 
 
 def energy(rows: Array) -> Array:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gsamp_lib.estimators.samples.colour import NO_BASIS, turned
 from gsamp_lib.model.checks import Array
 
 
@@ -18,6 +19,7 @@ class Cavity(NamedTuple):
     weights: Array  # in the shape of `precision`: τ over each entry's own noise, 0 if it is unheard
     starts: Array  # (N_o + 1,) where each column begins in `residual`
     offsets: Array  # (N_o,) and in a row of `pilots`
+    basis: Array = NO_BASIS  # the modes that the columns are, if they are not the ports
 
     @classmethod
     def alone(cls, users: Array, var: Array, size: int, weights: Array | None = None) -> "Cavity":
@@ -40,10 +42,11 @@ class Cavity(NamedTuple):
         else:
             products = np.append(self._pilot(k).conj() * self.residual, 0)
             match = np.add.reduceat(products, self.starts[:-1])
-        return match * (1 / self.precision[k])
+        return turned(self.basis, match * (1 / self.precision[k]), back=True)
 
     def cancel(self, k: int, step: Array) -> None:
         """Take a change in that user's message out of the residual."""
+        step = turned(self.basis, step)
         if self.even:
             self.residual[:] -= (step[:, None] * self.pilots[k]).ravel()
         else:

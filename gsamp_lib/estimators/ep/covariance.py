@@ -188,8 +188,12 @@ class ColumnCovariances:
         return self._applied([factors.conj().mT for factors in self.factors], whitened)
 
     def trace(self) -> float:
-        """Of C_n^-1, summed over the columns."""
-        return sum(np.vdot(own, own).real * block.columns.shape[1] for block, own in self._both())
+        """Of C_n^-1, summed over the columns by their `strengths`."""
+        strengths = self.observation.strengths
+        return sum(
+            energy(own.reshape(len(own), -1)) @ strengths[block.columns].sum(axis=1)
+            for block, own in self._both()
+        )
 
     def log_determinant(self) -> float:
         """Of C_n, summed over the columns."""

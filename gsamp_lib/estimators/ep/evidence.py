@@ -5,6 +5,7 @@ import numpy as np
 from gsamp_lib.estimators.ep.beliefs import Beliefs, extrinsic_variance
 from gsamp_lib.estimators.ep.covariance import covariance_of
 from gsamp_lib.estimators.problem import energy
+from gsamp_lib.estimators.samples.colour import turned
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
@@ -60,9 +61,9 @@ def prior_part(beliefs: Beliefs) -> float:
     return float(sites.sum() + idle * np.sum(~seen))
 
 
-def for_weights(found: Beliefs, weights: Array) -> Array:
+def for_weights(found: Beliefs, weights: Array, basis: Array) -> Array:
     """What unequal precisions add to a message's evidence, which `gaussian_part` takes as equal."""
     share = (extrinsic_variance(found.var, found.cavity_var) / found.cavity_var)[:, None]
     stretch = 1 / (weights + (weights == 0)) - 1
-    misfits = found.cavity_var[:, None] * np.abs(found.score) ** 2 * stretch
+    misfits = found.cavity_var[:, None] * np.abs(turned(basis, found.score)) ** 2 * stretch
     return np.sum(misfits + np.log1p(share * weights) - np.log1p(share), axis=1)

@@ -10,6 +10,7 @@ from gsamp_lib.estimators.ep.covariance import covariance_of, low_rank_covarianc
 from gsamp_lib.estimators.ep.prior import RowPrior
 from gsamp_lib.estimators.ep.rows import LARGEST_STATE
 from gsamp_lib.estimators.problem import NOISE_FLOOR, energy
+from gsamp_lib.estimators.samples.colour import turned
 from gsamp_lib.estimators.samples.directions import noise_edge, strongest_direction
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
@@ -73,7 +74,8 @@ class LinearStep:
             covariance.factorise(working, variances, self.background, self.noise_var)
             self.residual = covariance.whiten(residual)
             self.score, trace = covariance.back(self.residual), covariance.trace()  # C^-1 R
-            if not attempts_left or not self._rescale_floor(energy(self.score).sum() / trace):
+            shown = energy(self.score * self.observation.strengths**0.5).sum()
+            if not attempts_left or not self._rescale_floor(shown / trace):
                 break
         size = self.observation.n_samples
         self.idle_tau = size / trace
@@ -103,7 +105,8 @@ class LinearStep:
         """
         seen = self.observation
         if min(seen.n_users, seen.Y.shape[1]) > len(seen.Y):
-            wanted = prior.strongest_match(self.residual) * (seen.Y.size / seen.n_samples)
+            at_ports = turned(seen.basis, self.residual, back=True)
+            wanted = prior.strongest_match(at_ports) * (seen.Y.size / seen.n_samples)
             self.inflation = max(min(wanted, self.max_inflation), self.inflation)
 
     def cavity(self, beliefs: Beliefs, users: Array, prior: RowPrior | None = None) -> Cavity:
@@ -116,14 +119,19 @@ class LinearStep:
         own = np.maximum(beliefs.extrinsic_var[users], self._idle_var)[:, None]
         least = np.maximum(self.noise_var, 1e-8 * own)
         if not seen.shared:
-            even = ~prior.takes_weights(users) if prior else np.zeros(users.size, bool)
+            even = (
+                ~prior.takes_weights(users, bool(seen.basis.size))
+                if prior
+                else np.zeros(users.size, bool)
+            )
             precision[even] = precision[even].mean(axis=1, keepdims=True)
             heard = precision > LEAST_PRECISION * precision.mean(axis=1, keepdims=True)
             precision[~heard], energies = np.inf, seen.of(users).energies()
             energies[even] = 1
             least = np.maximum(self.noise_var / np.maximum(energies, LEAST_PRECISION), 1e-8 * own)
         noise = np.maximum(1 / precision - own, least)
-        rows = beliefs.extrinsic[users] + seen.of(users).adjoint(self.score) / precision
+        match = turned(seen.basis, seen.of(users).adjoint(self.score))
+        rows = turned(seen.basis, beliefs.extrinsic[users]) + match / precision
         weights = np.ones(noise.shape)
         if not seen.shared:
             weights = heard / noise
@@ -134,7 +142,7 @@ class LinearStep:
         order = np.argsort(-(energy(rows) / noise).astype(np.float32), kind="stable")
         residual = self.residual.T.ravel() if seen.seen is None else self.residual.T[seen.seen.T]
         ordered = users[order], whitened[order], residual, precision[order], noise[order]
-        return Cavity(*ordered, weights[order], *self.covariance.layout)
+        return Cavity(*ordered, weights[order], *self.covariance.layout, seen.basis)
 
     def matched_filter(self, n_working: int) -> Iterator[Array]:
         """About what every user's row would be if it were idle, over its noise: (some, N_o).

@@ -62,7 +62,7 @@ class RowPrior(ABC):
         own.var[:] = np.maximum(own.var, least)  # a row that is known exactly still needs a message
         own.score[:] = precisions * (rows - own.mean)
         misfit = np.sum(precisions * np.abs(rows) ** 2, axis=1)
-        own.marginal[:] = own.evidence - misfit + for_weights(own, cavity.weights)
+        own.marginal[:] = own.evidence - misfit + for_weights(own, cavity.weights, cavity.basis)
         beliefs.put(cavity.users, own)
 
     def nobody(self, n_users: int, size: int) -> Any:
@@ -89,9 +89,12 @@ class RowPrior(ABC):
         """How far the residual exceeds noise along the row that every user would fit best."""
         return 1.0
 
-    def takes_weights(self, users: Array) -> Array:
-        """Whether each of `users` can have a noise variance for each entry of its row."""
-        return np.ones(users.size, bool)
+    def takes_weights(self, users: Array, in_modes: bool) -> Array:
+        """Whether each of `users` can have a noise variance for each entry of its row.
+
+        If `in_modes`, the variances are not those of the ports, but of modes that mix them.
+        """
+        return np.full(users.size, not in_modes)
 
 
 def spike_and_slab(activity: Array, means: Array, variances: Array) -> tuple[Array, Array]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gsamp_lib.estimators.ep.beliefs import Beliefs
-from gsamp_lib.estimators.problem import NOISE_FLOOR, Problem, column_energy, energy
+from gsamp_lib.estimators.ep.beliefs import Beliefs, extrinsic_variance
+from gsamp_lib.estimators.problem import NOISE_FLOOR, Messages, Problem, column_energy, energy
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model.checks import Array
 
@@ -76,15 +76,18 @@ def fold_repeats(observation: Observation) -> Observation:
     return Observation(folded, A[rows], None if heard.all() else heard)
 
 
-def shorten(observation: Observation, noise_var: float | None) -> tuple[Observation, float | None]:
+def shorten(
+    observation: Observation, noise_var: float | None
+) -> tuple[Observation, float | None, float]:
     """With fewer users than symbols, keep only the part of each column that its pilots span.
 
     The rest is noise alone, and gives the noise variance. It is kept if it is too small for that.
+    The last value returned is its log-density.
     """
     Y, K = observation.Y, observation.n_users
     spare = np.maximum(observation.mask.sum(axis=0) - K, 0).sum() if len(Y) > K else 0
     if spare < (ENOUGH_SAMPLES if noise_var is None else 1):
-        return observation, noise_var
+        return observation, noise_var, 0.0
     short, seen = np.zeros((K, Y.shape[1]), complex), np.zeros((K, Y.shape[1]), bool)
     matrices, sources, left = list[Array](), np.zeros(Y.shape[1], int), 0.0
     for block in observation.blocks:
@@ -100,7 +103,8 @@ def shorten(observation: Observation, noise_var: float | None) -> tuple[Observat
         matrices += list(np.pad(pilots, ((0, 0), (0, K - pilots.shape[1]), (0, 0))))
     A = matrices[0] if len(matrices) == 1 else np.array(matrices)
     noise_var = max(float(left / spare), NOISE_FLOOR) if noise_var is None else noise_var
-    return Observation(short, A, None if seen.all() else seen, sources), noise_var
+    kept = Observation(short, A, None if seen.all() else seen, sources, observation.colour)
+    return kept, noise_var, float(-spare * np.log(noise_var) - left / noise_var)
 
 
 class Reduced(NamedTuple):
@@ -111,16 +115,18 @@ class Reduced(NamedTuple):
     users: Array  # those that are left
     norms: Array  # that their pilots had
     n_users: int  # in all
+    rest: float  # the log-density of the part of Y that was taken out
 
     @classmethod
     def of(cls, problem: Problem) -> "Reduced":
         """It leaves `problem` as it is."""
         seen, K = fold_repeats(problem.observation), problem.A.shape[1]
         users = distinct_pilots(seen.stacked())
-        seen, noise_var = shorten(seen if users.size == K else seen.of(users), problem.noise_var)
+        seen = seen if users.size == K else seen.of(users)
+        seen, noise_var, rest = shorten(seen, problem.noise_var)
         norms = np.sqrt(column_energy(seen.stacked()))
         seen = seen.with_pilots(np.multiply(seen.A, 1 / norms, order="F" if seen.shared else "C"))
-        return cls(seen, noise_var, users, norms, K)
+        return cls(seen, noise_var, users, norms, K, rest)
 
     def for_all(self, values: Array, rest: float = 0.0) -> Array:
         """A number for every user, from one for each that is left."""
@@ -134,3 +140,13 @@ class Reduced(NamedTuple):
         whole = np.zeros((self.n_users, rows.shape[1]), complex)
         whole[self.users[found]] = rows * (1 / self.norms[found, None])
         return whole
+
+    def messages(self, beliefs: Beliefs) -> Messages:
+        """Of the users who are more likely active than not."""
+        users = np.flatnonzero(beliefs.activity > 0.5)
+        spread, norms = (
+            extrinsic_variance(beliefs.var, beliefs.cavity_var)[users],
+            self.norms[users],
+        )
+        rows, scores = (values[users] / norms[:, None] for values in (beliefs.mean, beliefs.score))
+        return Messages(self.users[users], rows, rows - spread[:, None] * scores, spread / norms**2)

@@ -23,6 +23,7 @@ def predict(result: Any, where: Array, wanted: Array) -> Array:
     found = np.zeros((n_users, len(where), 1 if tones is None else tones.size), complex)
     for users, scattering, delays in _by_profile(result):
         remainder = result.channels[users].reshape(users.size, len(ports), -1)
+        remainder = remainder * errors.delay_response(sampling.frequencies_hz).conj()
         remainder = remainder - gains * specular(result, users, sampling.coordinates(ports))
         if tones is not None:
             sounded, window = np.array(sampling.frequencies_hz), _window(result)
@@ -34,6 +35,7 @@ def predict(result: Any, where: Array, wanted: Array) -> Array:
         if own.size:
             at_ports = specular(result, users, sampling.coordinates(ports[own], tones))
             rows[:, columns] = gains[own] * at_ports + remainder[:, own]
+            rows[:, columns] *= errors.delay_response(tones)[own]
         found[users] = rows
     return found.reshape(n_users, *wanted.shape[:-1])
 

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from gsamp_lib.estimators.interpolation import Scattering, coinciding
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.estimators.prediction.channels import specular
+from gsamp_lib.estimators.samples.colour import NO_BASIS, turned
 from gsamp_lib.model.checks import Array
 
 _RIDGE = 1e-9  # keeps the leverage of merging paths finite
@@ -27,12 +28,18 @@ _LARGEST_SCAN = 2**18  # ports × directions, beyond which aliases are not sough
 
 
 def expected_error(
-    result: Any, user: int, variance: float, heard: Array, weights: Array, wanted: Array
+    result: Any,
+    user: int,
+    variance: float,
+    heard: Array,
+    weights: Array,
+    wanted: Array,
+    basis: Array = NO_BASIS,
 ) -> Array:
     """At the samples with the coordinates `wanted` (P, D).
 
     `variance` is the user's mean error at the samples `heard` (N, D), if they were all heard alike.
-    `weights` (N,), of mean 1, say how well each was.
+    `weights` (N,), of mean 1, say how well each was; or each mode of the noise's `basis`.
     """
     sampling, paths = result.sampling, (result.paths or {}).get(user)
     own = (result.multipath or {}).get(user)
@@ -49,7 +56,9 @@ def expected_error(
         frequencies, size = sampling.frequencies(paths), len(heard)
         unknowns = paths.angles.size * (1 + len(sampling.names) / 2)
         of_paths = variance * (min(unknowns / size, 1) if dense > variance else 1)
-        errors += of_paths * _leverage(sampling, frequencies, paths.gains, heard, weights, wanted)
+        errors += of_paths * _leverage(
+            sampling, frequencies, paths.gains, (heard, weights, basis), wanted
+        )
         if len(sampling.names) == 1 and (result.ambiguous or size < _AMPLE * paths.angles.size):
             noise = of_paths * size / unknowns
             errors += unheard * _alias_error(
@@ -77,9 +86,10 @@ def nearly_aliased(result: Any, user: int) -> bool:
 
 
 def _leverage(
-    sampling: Any, frequencies: Array, gains: Array, heard: Array, weights: Array, wanted: Array
+    sampling: Any, frequencies: Array, gains: Array, hearing: tuple[Array, ...], wanted: Array
 ) -> Array:
     """Of the paths' linearised fit, over its weighted mean at the samples heard."""
+    heard, weights, basis = hearing
     centre, spans = heard.mean(axis=0), np.maximum(np.ptp(heard, axis=0), 1)
     phases = np.exp(1j * np.angle(gains) - 2j * np.pi * frequencies @ centre)[:, None]
 
@@ -88,7 +98,7 @@ def _leverage(
         slopes = [1j * axis * waves for axis in ((samples - centre) / spans).T]
         return np.concatenate([waves, 1j * waves, *slopes])
 
-    known = jacobian(heard)
+    known = turned(basis, jacobian(heard))
     information = ((known * weights) @ known.conj().T).real
     root = np.linalg.inv(np.linalg.cholesky(information + _RIDGE * np.eye(len(information))))
     here, there = (np.sum(np.abs(root @ one) ** 2, axis=0) for one in (known, jacobian(wanted)))

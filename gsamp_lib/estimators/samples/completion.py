@@ -19,6 +19,19 @@ def completed(
 
     `given` is the caller's calibration.
     """
+    result = _with_errors(result, problem, solution, given)
+    response = 1.0 if problem.tone_response is None else problem.tone_response
+    for users, added in solution.added_errors:
+        if users.size and result.error_var is not None:
+            added = np.broadcast_to(added, (users.size, problem.Y.shape[1]))
+            added = added.reshape(-1, *problem.sampling.shape) * (problem.x_scale / response) ** 2
+            result.error_var[users] += problem.observed.padded(added).real
+    return result
+
+
+def _with_errors(
+    result: Result, problem: Problem, solution: Solution, given: Calibration | bool | None
+) -> Result:
     if solution.whole:
         channels, errors = (v.reshape(-1, *problem.observed.whole.shape) for v in solution.whole)
         return replace(
@@ -29,7 +42,7 @@ def completed(
         error_var[:, 0] + error_var[:, -1] + result.channels.reshape(error_var.shape).any(axis=1)
     )
     observed, errors = problem.observed, np.zeros((len(error_var), *problem.observed.whole.shape))
-    scaled = error_var[users] * problem.x_scale * problem.x_scale
+    scaled = error_var[users].clip(0) * problem.x_scale * problem.x_scale
     if observed.complete and problem.observation.shared and problem.tone_response is None:
         errors[users] = scaled.reshape(-1, *errors.shape[1:])
         return replace(result, error_var=errors)
@@ -47,7 +60,8 @@ def completed(
         variance = error_var[user].mean(where=own > 0) * problem.x_scale * problem.x_scale
         if result.paths is None and result.frequencies_hz is not None:
             fill_holes(result, user, own.reshape(problem.sampling.shape) > 0)
-        errors[user].flat = expected_error(result, user, variance, heard, own / own.mean(), wanted)
+        weights, basis = own / own.mean(), problem.observation.basis
+        errors[user].flat = expected_error(result, user, variance, heard, weights, wanted, basis)
     return _extended(replace(result, error_var=errors), observed, given)
 
 
@@ -64,7 +78,8 @@ def _extended(result: Result, observed: Observed, given: Calibration | bool | No
     wanted = result.sampling.coordinates(positions, whole.frequencies_hz)
     channels = predict(result, whole.places(positions), wanted)
     if errors is not None and missing.size:
-        channels[:, missing] *= errors.gains[missing].reshape(-1, *[1] * (channels.ndim - 2))
+        response = errors.gains[:, None] * errors.delay_response(whole.frequencies_hz)
+        channels[:, missing] *= response[missing].reshape(channels[0, missing].shape)
     if result.ambiguous and ports_alias(result.sampling, whole.places()):
         notes += (
             "The observed ports alias: several angles fit them equally and would differ at the "
@@ -87,7 +102,8 @@ def _padded(errors: Calibration, observed: Observed) -> Calibration:
     n_ports = observed.whole.array.n_ports
     gains, moves = np.ones(n_ports, complex), np.zeros((n_ports, *errors.displacements.shape[1:]))
     gains[observed.ports], moves[observed.ports] = errors.gains, errors.displacements
-    return Calibration(gains, moves, errors.phase_spread, errors.position_spread)
+    delays = np.bincount(observed.ports, errors.delays_s, n_ports)
+    return replace(errors, gains=gains, displacements=moves, delays_s=delays)
 
 
 def _restated(paths: Paths, scale: float, old: float, new: float) -> Paths:

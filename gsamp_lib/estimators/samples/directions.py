@@ -36,3 +36,9 @@ def noise_edge(observation: Observation) -> float:
         return float(np.sum(np.sqrt(observation.Y.shape)) ** 2)
     fullest = [observation.seen.sum(axis=axis).max() for axis in (0, 1)]
     return float(np.sum(np.sqrt(fullest)) ** 2 + np.log(observation.n_samples))
+
+
+def is_spiked(samples: Array, margin: float) -> bool:
+    """Whether a matrix of unit power has a direction `margin` times as strong as noise gives."""
+    edge = np.sqrt(samples.shape).sum() ** 2
+    return bool(np.linalg.eigvalsh(small_gram(samples))[-1] > margin * edge)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gsamp_lib.estimators.samples.colour import NO_BASIS, Colour, turned
 from gsamp_lib.model.checks import Array
 
 _CHUNK = 2**20  # pilot entries that are gathered at once: 17 MB
@@ -43,12 +44,20 @@ class Observation:
         None stands for every sample.
     sources : (N,) ndarray
         Each column's matrix. By default they take turns, as the subcarriers do.
+    colour : Colour or None
+        That of the noise, if the columns of Y are its whitened modes. X stays at the ports.
     """
 
     def __init__(
-        self, Y: Array, A: Array, seen: Array | None = None, sources: Array | None = None
+        self,
+        Y: Array,
+        A: Array,
+        seen: Array | None = None,
+        sources: Array | None = None,
+        colour: Colour | None = None,
     ) -> None:
-        self.Y, self.A, self.seen = Y, A, seen
+        self.Y, self.A, self.seen, self.colour = Y, A, seen, colour
+        self.basis = NO_BASIS if colour is None else colour.basis
         self.shared = seen is None and A.ndim == 2
         self.n_samples = Y.size if seen is None else int(seen.sum())
         n_matrices = 1 if A.ndim == 2 else len(A)
@@ -70,8 +79,16 @@ class Observation:
         return np.broadcast_to(True, self.Y.shape) if self.seen is None else self.seen
 
     @cached_property
+    def strengths(self) -> Array:
+        """(N,) the share of their energy that whitening leaves to a column's pilots, of mean 1."""
+        shares = np.ones(1) if self.colour is None else 1 / self.colour.levels
+        return (shares / shares.mean()).repeat(self.Y.shape[1] // shares.size)
+
+    @cached_property
     def blocks(self) -> list[Block]:
         """Every column that was heard at all is in one of them."""
+        if self.shared:
+            return [Block(np.zeros(1, int), *(np.arange(size)[None] for size in self.Y.shape))]
         members: dict[tuple[int, bytes], list[int]] = {}
         keys = zip(self.sources.tolist(), map(bytes, np.packbits(self.mask, axis=0).T), strict=True)
         for column, key in enumerate(keys):
@@ -88,10 +105,18 @@ class Observation:
 
     def with_pilots(self, A: Array) -> "Observation":
         """The same samples, heard through other matrices."""
-        other = Observation(self.Y, A, self.seen, self.sources)
+        other = Observation(self.Y, A, self.seen, self.sources, self.colour)
         if not self.shared:
             other.blocks = self.blocks
         return other
+
+    def whitened(self, colour: Colour) -> "Observation":
+        """The same in white noise: each mode hears X through pilots as weak as it is noisy."""
+        levels, kinds = np.unique(colour.levels, return_inverse=True)
+        matrices = self.A.reshape(-1, *self.A.shape[-2:])
+        A = (matrices / np.sqrt(levels)[:, None, None, None]).reshape(-1, *matrices.shape[1:])
+        sources = kinds.repeat(self.sources.size // kinds.size) * len(matrices) + self.sources
+        return Observation(colour.whitened(self.Y), A, self.seen, sources, colour)
 
     def of(self, users: Array) -> "Observation":
         """With the pilots of `users` alone."""
@@ -113,6 +138,7 @@ class Observation:
         """A_n x_n for every column, in the layout of Y."""
         if self.A.ndim == 2:
             return self.A @ X if self.seen is None else (self.A @ X) * self.seen
+        X = turned(self.basis, X)
         heard = np.zeros(self.Y.shape, np.result_type(self.A, X))
         for block in self.blocks:
             heard[block.samples] = self.pilots(block) @ X[:, block.columns].swapaxes(0, 1)
@@ -128,7 +154,7 @@ class Observation:
         for block in self.blocks:
             product = self.pilots(block).mT @ samples[block.samples].conj()
             rows[:, block.columns] = product.conj().swapaxes(0, 1)
-        return np.positive(rows, out=out)
+        return np.positive(turned(self.basis, rows, back=True), out=out)
 
     def residual(self, users: Array, rows: Array) -> Array:
         """What those `rows` of X leave of Y."""
@@ -136,7 +162,9 @@ class Observation:
 
     def squared(self) -> "Observation":
         """With the pilots' squared moduli, which carry variances as the pilots carry means."""
-        return self.with_pilots(np.abs(self.A) ** 2)
+        other = self.with_pilots(np.abs(self.A) ** 2)
+        other.basis = NO_BASIS  # they are then those of the modes
+        return other
 
     def energies(self) -> Array:
         """‖a_kn‖², shape (K, N)."""
@@ -163,7 +191,7 @@ class Observation:
             rows[:, block.columns] = (inverse @ self.Y[block.samples]).swapaxes(0, 1)
             variances[:, block.columns] = np.sum(np.abs(inverse) ** 2, axis=2).T[..., None]
             ranks += np.sum(inverse * pilots.mT).real * block.columns.shape[1]
-        return rows, variances, round(ranks)
+        return turned(self.basis, rows, back=True), variances, round(ranks)
 
 
 def _pseudo_inverse(pilots: Array) -> Array:

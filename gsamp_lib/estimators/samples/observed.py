@@ -20,13 +20,14 @@ class Observed:
     symbols: Array
     ports: Array
     tones: Array
+    length: int  # the caller's G
 
     @classmethod
     def among(cls, whole: Sampling, shape: tuple[int, ...], seen: Array | None) -> "Observed":
         """From what is `seen` of a Y of this `shape`, (G, N_o, F); None stands for all."""
         if seen is None:
             symbols, ports, tones = map(np.arange, shape)
-            return cls(whole, symbols, ports, tones)
+            return cls(whole, symbols, ports, tones, shape[0])
         if not seen.any():
             raise ValueError("Y: expected some observed samples, got none: all are masked")
         symbols, ports, tones = (np.flatnonzero(seen.any(axis=rest)) for rest in _OTHER_AXES)
@@ -35,7 +36,12 @@ class Observed:
                 "Y: expected two or more observed subcarriers, got one; give that one alone, "
                 "without frequencies_hz"
             )
-        return cls(whole, symbols, ports, tones)
+        return cls(whole, symbols, ports, tones, shape[0])
+
+    @property
+    def times(self) -> Array:
+        """The symbols, counted from the middle of the pilot."""
+        return self.symbols - (self.length - 1) / 2
 
     @property
     def complete(self) -> bool:
@@ -55,8 +61,7 @@ class Observed:
         """Of the observed ports."""
         if not isinstance(given, Calibration) or self.complete:
             return given
-        errors = given.gains[self.ports], given.displacements[self.ports]
-        return Calibration(*errors, given.phase_spread, given.position_spread)
+        return given.of_ports(self.ports)
 
     def padded(self, channels: Array) -> Array:
         """`channels` in the caller's shape, with zeros where nothing was observed."""

@@ -8,6 +8,8 @@ import numpy as np
 
 from gsamp_lib.estimators.priors.multipath import scan
 from gsamp_lib.estimators.priors.multipath.scan import DelayScan, PortScan
+from gsamp_lib.estimators.problem import energy
+from gsamp_lib.estimators.samples.colour import Colour
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.sampling import Sampling, beyond_quadratic
 
@@ -38,6 +40,7 @@ class Geometry(NamedTuple):
     port_scan: PortScan
     delay_scan: DelayScan
     scale: float  # the norm of a wave whose entries have the size of a steering vector's
+    heard: Array  # what whitening leaves of each direction, over the mean; empty in white noise
 
     @property
     def n_tones(self) -> int:
@@ -115,6 +118,7 @@ def make_geometry(
         port_scan=ports,
         delay_scan=delays,
         scale=float(np.sqrt(n_tones)),
+        heard=np.zeros(0),
     )
 
 
@@ -135,6 +139,14 @@ def with_tone_response(geometry: Geometry, response: Array) -> Geometry:
     """`geometry` for pilots whose size varies with the subcarrier."""
     delays = geometry.delay_scan._replace(table=geometry.delay_scan.table * response)
     return geometry._replace(tone_response=response, delay_scan=delays)
+
+
+def with_colour(geometry: Geometry, colour: Colour) -> Geometry:
+    """`geometry` in noise that hides some directions more than others."""
+    points, total = geometry.port_scan.points, np.sum(1 / colour.levels)
+    some = np.array_split(points, len(points) * colour.levels.size // scan.MAX_SCAN + 1)
+    parts = (colour.whitened(np.exp(1j * part @ geometry.port_slopes)) for part in some)
+    return geometry._replace(heard=np.concatenate([energy(part) / total for part in parts]))
 
 
 def waves(geometry: Geometry, frequencies: Array) -> Array:

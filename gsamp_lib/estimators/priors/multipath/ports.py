@@ -106,12 +106,7 @@ class LearnedPorts:
     def _normal_equations(self, geometry: Geometry, found: PathBeliefs) -> tuple[Array, Array]:
         """The Fisher information and the score of every error, the paths being unknown too."""
         paths, effects, left = self._effects(geometry, found)
-        # An orthonormal basis, in the real sense, of what each user's paths can absorb.
-        turning = [1j * slopes * paths for slopes in geometry.slopes]
-        basis = np.concatenate([paths, 1j * paths, *turning], axis=1).view(float)
-        basis /= np.sqrt(np.einsum("kmn,kmn->km", basis, basis) + 1e-300)[..., None]
-        gram = basis @ basis.mT + _RIDGE * np.eye(basis.shape[1])
-        basis = np.linalg.inv(np.linalg.cholesky(gram)) @ basis
+        basis = absorbing_basis(geometry, paths)
         left = left - (left.reshape(len(left), 1, -1) @ basis.mT @ basis).reshape(left.shape)
 
         score = np.einsum("kgpt,kpt->gp", effects, left).ravel()
@@ -132,6 +127,15 @@ class LearnedPorts:
         absorbed += [np.vstack([flat, slopes[:n_axes]])] * (n_axes * self.may_move)
         complete = (np.linalg.svd(rows)[2][orth(rows.T).shape[1] :].T for rows in absorbed)
         return np.asarray(block_diag(*complete))
+
+
+def absorbing_basis(geometry: Geometry, paths: Array) -> Array:
+    """What each user's `paths` (n, L, N) can absorb, as real orthonormal rows (n, m, 2 N)."""
+    turning = [1j * slopes * paths for slopes in geometry.slopes]
+    basis = np.concatenate([paths, 1j * paths, *turning], axis=1).view(float)
+    basis /= np.sqrt(np.einsum("kmn,kmn->km", basis, basis) + 1e-300)[..., None]
+    gram = basis @ basis.mT + _RIDGE * np.eye(basis.shape[1])
+    return np.linalg.inv(np.linalg.cholesky(gram)) @ basis
 
 
 def with_ports(geometry: Geometry, gains: Array, moves: Array) -> Geometry:

@@ -17,6 +17,7 @@ from gsamp_lib.estimators.priors.multipath.geometry import (
     Geometry,
     make_geometry,
     spectra,
+    with_colour,
     with_tone_response,
     wrapped,
 )
@@ -146,7 +147,7 @@ class MultipathPrior(RowPrior):
         edge = np.sqrt(len(residual)) + np.sqrt(np.log(len(self.geometry.points)))
         return float(np.max(powers) / edge**2)
 
-    def takes_weights(self, users: Array) -> Array:
+    def takes_weights(self, users: Array, in_modes: bool) -> Array:
         """A profile cannot: see `Modes.weighted`."""
         return np.array([not modes.ports.size for modes in self.modes(users)], bool)
 
@@ -171,6 +172,8 @@ def first_model(
         geometry = make_geometry(sampling, angle_range, *limits)
     if problem.tone_response is not None:
         geometry = with_tone_response(geometry, problem.tone_response)
+    if problem.colour is not None:
+        geometry = with_colour(geometry, problem.colour)
     size = geometry.slopes.shape[1]
     if max_paths is None:
         max_paths = min(size // 2, max(math.isqrt(MOST_WORK // size), FEWEST_MOST_PATHS))

@@ -7,6 +7,7 @@ import numpy as np
 
 from gsamp_lib.estimators.ep.beliefs import Beliefs
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, waves
+from gsamp_lib.estimators.samples.colour import NO_BASIS, turned
 from gsamp_lib.model.checks import Array
 
 
@@ -90,9 +91,8 @@ class Modes(NamedTuple):
     tones: Array  # (2, F, F) likewise
     variances: Array  # (N,) of the products of those modes, over their energy-weighted mean
     cost: float  # the Occam factor of learning them for this user alone, in nats
-    response: (
-        Array  # (N,) the root of each sample's precision, over their mean; empty if it is even
-    )
+    response: Array  # (N,) the root of each sample's relative precision; empty if it is even
+    basis: Array = NO_BASIS  # the noise's modes, if `response` is theirs and not the ports'
 
     @classmethod
     def white(cls, size: int) -> "Modes":
@@ -107,7 +107,7 @@ class Modes(NamedTuple):
         scale = variances.sum() / np.sum(variances**2)
         return cls(ports, tones, scale * variances.ravel(), float(cost), np.zeros(0))
 
-    def weighted(self, weights: Array) -> "Modes":
+    def weighted(self, weights: Array, basis: Array = NO_BASIS) -> "Modes":
         """For samples whose precisions have these proportions, of mean 1, and may be zero.
 
         A profile's modes are a product over ports and subcarriers, and cannot take them.
@@ -115,11 +115,12 @@ class Modes(NamedTuple):
         if self.ports.size:
             return self
         variances = weights * (weights.size / (weights @ weights))
-        return Modes(self.ports, self.tones, variances, self.cost, np.sqrt(weights))
+        return Modes(self.ports, self.tones, variances, self.cost, np.sqrt(weights), basis)
 
     def whiten(self, rows: Array, level: float) -> Array:
         """`rows` (..., N) in the modes, scaled so that each has the variance `level`."""
         if self.response.size:
+            rows = turned(self.basis, rows)
             return rows * self.response * np.sqrt(level / (1 + (level - 1) * self.variances))
         if not self.ports.size:
             return rows

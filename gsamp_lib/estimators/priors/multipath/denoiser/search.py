@@ -22,6 +22,7 @@ from gsamp_lib.estimators.priors.multipath.denoiser.spectrum import over_delays,
 from gsamp_lib.estimators.priors.multipath.denoiser.waves import (
     evaluate,
     make_wave,
+    mix,
     rotate,
     weigh_samples,
 )
@@ -51,10 +52,14 @@ def _scan(geometry: Geometry, modes: Modes, fits: Fits, slot: int, rank: int) ->
         whitened[n] = math.sqrt(fits.precision[n]) * fits.residual[slot, n]
     rotate(modes, fits, whitened, ZERO + 1)
     weigh_samples(modes, whitened)
+    mix(modes.basis, fits, whitened[: fits.precision.size], ZERO + 1)
     over_delays(geometry.delay_scan, whitened, geometry.port_scan.columns.size, work, by_delay)
     over_ports(geometry.port_scan, by_delay, geometry.delay_scan.size, work, fits.spectrum)
     real, imag = fits.spectrum[0], fits.spectrum[1]
     best, points = 0, geometry.points
+    for i in range(real.size if modes.basis.size else 0):  # a whitened wave is not of unit norm
+        root = math.sqrt(geometry.heard[i % geometry.heard.size])
+        real[i], imag[i] = real[i] / root, imag[i] / root
     for taken in range(rank + 1):
         last, height = best, -1.0
         for i in range(real.size):

@@ -24,7 +24,7 @@ from gsamp_lib.estimators.priors.multipath.denoiser.fits import (
     scratch_slot,
 )
 from gsamp_lib.estimators.priors.multipath.denoiser.search import search
-from gsamp_lib.estimators.priors.multipath.denoiser.waves import rotate, weigh_samples
+from gsamp_lib.estimators.priors.multipath.denoiser.waves import mix, rotate, weigh_samples
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry
 from gsamp_lib.estimators.priors.multipath.odds import Odds
 from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
@@ -49,7 +49,7 @@ def denoise_users(
         beliefs.put(cavity.users, some)
         return
     if not cavity.even:
-        modes = [own.weighted(w) for own, w in zip(modes, cavity.weights, strict=True)]
+        modes = [m.weighted(w, cavity.basis) for m, w in zip(modes, cavity.weights, strict=True)]
     fits, arrays, stop = make_fits(geometry, beliefs.gains.shape[1]), _Arrays(*beliefs), 0
     # A call is slow to start, so neighbours share one if their modes differ only by their weights.
     for shared, group in groupby(modes, lambda own: None if own.response.size else id(own)):
@@ -64,7 +64,7 @@ def denoise_users(
         if not weights.all():  # a sample that was not heard gets the paths
             paths = found.activity[:, None] * found.specular(geometry)
             beliefs.mean[users] = np.where(weights == 0, paths, found.mean)
-        beliefs.marginal[users] += for_weights(found, weights)
+        beliefs.marginal[users] += for_weights(found, weights, cavity.basis)
 
 
 @kernel
@@ -83,7 +83,7 @@ def _denoise_each(
     for k in range(start, stop):
         if weighted.size:
             own = weighted[k - start]
-            modes = Modes(modes.ports, modes.tones, own[0], modes.cost, own[1])
+            modes = Modes(modes.ports, modes.tones, own[0], modes.cost, own[1], modes.basis)
         model = by_reference(geometry), by_reference(modes), by_reference(fits)
         _denoise(
             *model, by_reference(cavity), by_reference(beliefs), by_reference(odds), log_odds, k
@@ -119,14 +119,18 @@ def _denoise(
     k: int,
 ) -> None:
     user, tau = cavity.users[k], cavity.var[k]
-    row, noise, extrinsic = fits.residual[0], fits.spare[3], beliefs.extrinsic[user]
-    scale, size = math.sqrt(tau), row.size
-    for n in range(size):  # (G3), in unit noise
+    scale, size = math.sqrt(tau), fits.precision.size
+    row, noise, extrinsic = fits.residual[0], fits.spare[3][:size], beliefs.extrinsic[user]
+    for n in range(size):  # (G3)
         match, (pilot, residual) = 0j, _column(cavity, k, n)
         for i in range(residual.size):
             match += pilot[i].conjugate() * residual[i]
         precision = cavity.precision[k, n if modes.response.size else 0]
-        row[n] = (extrinsic[n] + match * (1 / precision)) * (1 / scale)
+        row[n] = match * (1 / precision)
+    mix(cavity.basis, fits, row, ZERO + 1)
+    for n in range(size):  # in unit noise
+        row[n] = (extrinsic[n] + row[n]) * (1 / scale)
+    mix(modes.basis, fits, row, ZERO)
     weigh_samples(modes, row)
     rotate(modes, fits, row, ZERO)
 
@@ -150,15 +154,21 @@ def _denoise(
     beliefs.var[user] = active * (variance + (1 - active) * power / size) * tau  # (G10)
     rotate(modes, fits, row, ZERO + 1)
     rotate(modes, fits, noise, ZERO + 1)
+    mean, score = beliefs.mean[user], beliefs.score[user]
     for n in range(size):
-        mean = active * (row[n] - noise[n])
-        score = (row[n] - mean) * (1 / scale)
+        mean[n] = active * (row[n] - noise[n])
+        score[n] = (row[n] - mean[n]) * (1 / scale)
         if modes.response.size:
             root = modes.response[n]
-            mean, score = mean * (1 / root if root else 0.0), score * root
-        beliefs.mean[user, n], beliefs.score[user, n] = mean * scale, score
-        if active > CANCELLED or beliefs.extrinsic_var[user] > 0:
-            step = mean * scale - beliefs.extrinsic_var[user] * score - extrinsic[n]
-            pilot, residual = _column(cavity, k, n)
+            mean[n], score[n] = mean[n] * (1 / root if root else 0.0), score[n] * root
+        mean[n] *= scale
+    mix(modes.basis, fits, mean, ZERO + 1)
+    mix(modes.basis, fits, score, ZERO + 1)
+    if active > CANCELLED or beliefs.extrinsic_var[user] > 0:
+        for n in range(size):
+            row[n] = mean[n] - beliefs.extrinsic_var[user] * score[n] - extrinsic[n]
+        mix(cavity.basis, fits, row, ZERO)
+        for n in range(size):
+            step, (pilot, residual) = row[n], _column(cavity, k, n)
             for i in range(residual.size):
                 residual[i] -= pilot[i] * step

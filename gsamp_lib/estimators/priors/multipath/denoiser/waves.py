@@ -40,6 +40,21 @@ def rotate(modes: Modes, fits: Fits, row: Array, back: int) -> None:
 
 
 @inner_kernel
+def mix(basis: Array, fits: Fits, row: Array, back: int) -> None:
+    """Take `row` into the modes of the noise, in place, or `back` to the ports."""
+    matrix, mixed = basis[back], fits.spare[0]
+    if matrix.size:
+        n_tones = row.size // len(matrix)
+        for i in range(len(matrix)):
+            for tone in range(n_tones):
+                total = 0j
+                for port in range(len(matrix)):
+                    total += matrix[i, port] * row[port * n_tones + tone]
+                mixed[i * n_tones + tone] = total
+        copy(mixed, row, row.size)
+
+
+@inner_kernel
 def weigh_samples(modes: Modes, row: Array) -> None:
     """Scale `row` in place, so that samples of unequal precision have equal noise."""
     for n in range(modes.response.size):
@@ -81,7 +96,7 @@ def product(geometry: Geometry, modes: Modes, fits: Fits, path: int, d: int, out
     """A path's wave in the modes. If d ≥ 0, each sample is first multiplied by its d-th slope."""
     ports, tones, slopes = fits.spare[0], fits.spare[1], geometry.slopes
     n_ports, n_tones = fits.port_waves.shape[1], fits.tone_waves.shape[1]
-    if n_tones == 1 and not modes.ports.size:  # the usual case, in one pass
+    if n_tones == 1 and not modes.ports.size + modes.basis.size:  # the usual case, in one pass
         wave = fits.port_waves[path]
         for n in range(n_ports):
             out[n] = wave[n] * slopes[d, n] if d >= 0 else wave[n]
@@ -94,6 +109,9 @@ def product(geometry: Geometry, modes: Modes, fits: Fits, path: int, d: int, out
         factor, size, stride = (tones, n_tones, 1) if along_tones else (ports, n_ports, n_tones)
         for n in range(size):
             factor[n] *= slopes[d, n * stride]
+    if modes.basis.size:
+        multiply(modes.basis[0], ports, out, ZERO + 1)
+        copy(out, ports, n_ports)
     if modes.ports.size:
         multiply(modes.ports[0], ports, out, ZERO + 1)
         multiply(modes.tones[0], tones, ports, ZERO + 1)
