@@ -61,7 +61,14 @@ TRAITS = dict.fromkeys(METHODS, Traits()) | {
     "covariance-ml": Traits(crowded=1.0, crowded_few=1.0),
     "mmv-amp": Traits(settled=_BY_ERROR),
 }
-_FOR_EVERY_METHOD = ("calibration", "min_distance", "frequencies_hz", "min_delay_s", "max_delay_s")
+_FOR_EVERY_METHOD = (
+    "calibration",
+    "corrections",
+    "min_distance",
+    "frequencies_hz",
+    "min_delay_s",
+    "max_delay_s",
+)
 
 
 def _guarded(function: Callable[P, Result]) -> Callable[P, Result]:
@@ -98,6 +105,7 @@ def estimate(
     frequencies_hz: ArrayLike | None = None,
     min_delay_s: float | None = None,
     max_delay_s: float | None = None,
+    corrections: bool = True,
     **options: Any,
 ) -> Result:
     """Find the active users and their channels in Y = A X + Z, equation (2).
@@ -133,6 +141,7 @@ def estimate(
         has no use for one.
     min_distance : float, optional
         Allow spherical waves, from sources this many wavelengths from the ports' centre or more.
+        Without it ``gridless`` still allows them, where they fit clearly better.
     frequencies_hz : (F,) array_like, optional
         The subcarriers, absolute or as offsets. A delay τ gives the phase exp(-j 2π f τ).
     min_delay_s, max_delay_s : float, optional
@@ -140,6 +149,10 @@ def estimate(
         spacing. Delays then lie on a circle, and ``gridless`` keeps each user's together, so they
         may be up to an eighth of that width before 0. If energy lies outside a narrower window,
         ``gridless`` widens it and says so.
+    corrections : bool
+        Let ``gridless``, or a `prior`, learn what the receiver did to Y, if the evidence asks for
+        it: see `Corrections`. ``gridless`` also learns whether the waves bend, and each port's
+        delay. False takes the receiver as ideal, as the other methods always do.
     **options
         The method's own options.
 
@@ -171,10 +184,12 @@ def estimate(
         frequencies_hz=frequencies_hz,
         min_delay_s=min_delay_s,
         max_delay_s=max_delay_s,
+        corrections=corrections,
     )
     window, aliased = comb_window(problem)
     problem = replace(problem, delay_window=window) if aliased else problem
     solution, traits = _solve(problem, method, options), TRAITS[method]
+    problem = solution.problem or problem
     active = solution.active(problem.n_active)
     power = problem.y_scale * problem.y_scale
     paths, multipath = _describe(problem, solution, active) if traits.paths else (None, None)
@@ -205,6 +220,7 @@ def estimate(
         | ({"tau": np.array(solution.taus) * power} if solution.taus else {}),
         notes=notes,
         calibration=solution.calibration,
+        corrections=solution.corrections,
         scattering=solution.scattering,
         multipath=multipath,
         min_distance=problem.min_distance,

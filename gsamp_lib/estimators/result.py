@@ -13,6 +13,7 @@ from gsamp_lib.estimators.prediction.channels import aliases_differ, predict
 from gsamp_lib.estimators.prediction.error import expected_error, nearly_aliased
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.corrections import Corrections
 from gsamp_lib.model.sampling import Sampling
 
 _NO_BASIS = 0.3  # of a channel's power: an expected error that is often more than the power itself
@@ -117,7 +118,7 @@ class Result:
         If False, the other fields describe the best iterate.
     n_iter : int
     noise_var : float
-        As given, or as learned.
+        As given, or as learned. It is the white part, if `corrections` has more.
     method : str
     array : LinearArray or PlanarArray
     ambiguous : bool
@@ -130,13 +131,17 @@ class Result:
         `FitWarning`.
     calibration : Calibration or None
         The port errors that were learned or given. None if the ports were taken as ideal.
+    corrections : Corrections or None
+        What the receiver was found to have done to Y, and was allowed for. None if nothing was.
     scattering : Scattering or None
         The correlation of dense multipath between ports, if ``gridless`` found any: the mean over
         the users who have some.
     multipath : dict of int to Multipath, or None
         The dense share, mean delay and delay spread of each user in `active`, from ``gridless``.
-    min_distance, frequencies_hz
-        As given to `estimate`.
+    min_distance : float or None
+        As given; or the nearest that was allowed, if ``gridless`` found that the waves bend.
+    frequencies_hz : (F,) ndarray or None
+        As given.
     min_delay_s, max_delay_s : float or None
         The window in which delays were sought. A note says so if it is not the one asked for.
     """
@@ -156,6 +161,7 @@ class Result:
     history: dict[str, Array] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     calibration: Calibration | None = field(default=None, repr=False)
+    corrections: Corrections | None = field(default=None, repr=False)
     scattering: Scattering | None = field(default=None, repr=False)
     multipath: dict[int, Multipath] | None = field(default=None, repr=False)
     min_distance: float | None = field(default=None, repr=False)

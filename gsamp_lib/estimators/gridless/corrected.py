@@ -16,7 +16,7 @@ def on_corrected_ports(solver: Callable[[Problem], Solution], problem: Problem) 
     """Divide Y by the ports' gains, move the ports, solve, and put the gains back."""
     errors = problem.calibration
     if errors is True:
-        errors = gridless(replace(problem, callback=None)).calibration
+        errors = gridless(replace(problem, callback=None, corrects=False)).calibration
     if not isinstance(errors, Calibration):
         return solver(problem)
     size = np.abs(errors.gains)

@@ -41,9 +41,9 @@ CLEAN_NATS = 3.0  # by which a narrow cluster must beat the close paths that fit
 Proposal = Callable[[Runs, Outcome], Outcome | None]
 
 
-def choose(runs: Runs) -> tuple[Runs, Outcome]:
-    """The problem with what its first run showed, and the outcome to report."""
-    seen, best = runs.observation, runs.afresh(runs.model, runs.noise_var, runs.first_penalty)
+def choose(runs: Runs, first: Outcome | None = None) -> tuple[Runs, Outcome]:
+    """The problem with what its `first` run showed, and the outcome to report."""
+    seen, best = runs.observation, first or runs.first()
     cut_short = not best.converged and not best.model.is_outgrown(best.beliefs)
     if cut_short and runs.loop.max_iter < FULL_ROUNDS:
         return runs, best

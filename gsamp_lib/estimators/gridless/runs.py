@@ -65,12 +65,16 @@ class Runs:
         )
         return DENSE_PENALTY * seen.Y.shape[1] * few
 
-    def nobody(self, room: int | None = None) -> PathBeliefs:
-        """Beliefs to start from, with `room` for that many paths a user."""
+    def nobody(self) -> PathBeliefs:
+        """Beliefs to start from."""
         n_dims, size = self.model.stated.slopes.shape
-        room = room or (FIRST_PATHS if self.model.stated.n_tones > 1 else USUAL_PATHS)
+        room = FIRST_PATHS if self.model.stated.n_tones > 1 else USUAL_PATHS
         room = min(room, self.model.max_paths)
         return PathBeliefs.with_room(self.observation.n_users, size, room, n_dims)
+
+    def first(self) -> Outcome:
+        """With ideal ports and white dense multipath."""
+        return self.afresh(self.model, self.noise_var, self.first_penalty)
 
     def afresh(
         self, model: MultipathPrior, noise_var: float | None, dense_penalty: float = 0.0
@@ -134,6 +138,6 @@ class Runs:
         owed = (
             None if lead > 0 else learned * (noise_evidence(seen) - noise_evidence(seen, noise_var))
         )
-        if in_doubt or (activity := settle_activity(beliefs, owed)) is None:
+        if in_doubt or (activity := settle_activity(beliefs, owed, bool(seen.colour))) is None:
             activity = declared_activity(beliefs, lead)
         return Outcome(model, beliefs, noise_var, converged, activity)

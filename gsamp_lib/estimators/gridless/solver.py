@@ -1,5 +1,6 @@
 """The method itself: its options, and the way from a problem to a solution."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -7,21 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsamp_lib._threads import one_thread
-from gsamp_lib.estimators.ep.loop import Loop
-from gsamp_lib.estimators.ep.reduction import Reduced
 from gsamp_lib.estimators.ep.solution import Record
-from gsamp_lib.estimators.gridless.proposals import choose, measured_noise
+from gsamp_lib.estimators.gridless.chain_delays import chain_delays, undelayed
+from gsamp_lib.estimators.gridless.fitted import Fitted, Options
+from gsamp_lib.estimators.gridless.near import spherical_waves
 from gsamp_lib.estimators.gridless.report.assumptions import assumption_notes
 from gsamp_lib.estimators.gridless.report.doubts import doubts
 from gsamp_lib.estimators.gridless.report.multipath import mean_scattering
 from gsamp_lib.estimators.gridless.report.overload import overload_notes
 from gsamp_lib.estimators.gridless.report.paths import calibration_of, describe
-from gsamp_lib.estimators.gridless.report.uncertainty import error_variances
-from gsamp_lib.estimators.gridless.runs import Runs
+from gsamp_lib.estimators.gridless.report.uncertainty import error_variances, hidden_paths
 from gsamp_lib.estimators.gridless.window import wider_window
-from gsamp_lib.estimators.priors.multipath.prior import first_model
-from gsamp_lib.estimators.problem import Problem, Solution
-from gsamp_lib.model import checks
+from gsamp_lib.estimators.problem import Draft, Problem, Solution, Stage
+from gsamp_lib.estimators.receiver.choice import with_receiver
+from gsamp_lib.model import Calibration, checks
 
 
 @one_thread()
@@ -58,25 +58,45 @@ def gridless(
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
     if max_paths is not None:
         max_paths = checks.integer("max_paths", max_paths, 0, problem.Y.shape[1])
-    model, reduced = first_model(problem, (low, high), max_paths), Reduced.of(problem)
-    record, calibrate = Record(problem, reduced), problem.calibration in (None, True)
-    options = Loop(max_iter, tol, record), calibrate, checks.flag("scattering", scattering)
+    options = Options((low, high), max_paths, max_iter, tol, checks.flag("scattering", scattering))
+    if isinstance(given := problem.calibration, Calibration) and given.delays_s.any():
+        problem = undelayed(problem, given.delays_s, 0.0) if problem.delay_window else problem
+    record = Record.of(problem)
 
-    runs, outcome = choose(Runs(reduced.observation, reduced.noise_var, model, *options))
-    if noise_var := measured_noise(runs, outcome):
-        runs, outcome = choose(Runs(reduced.observation, noise_var, model, *options))
-    problem, outcome, notes = wider_window(problem, reduced, runs, outcome, (low, high))
+    def draft(corrected: Problem) -> Draft:
+        first = Fitted.first(options, record.continued(corrected))
 
+        def finish() -> tuple[Stage, Callable[[], Solution]]:
+            best = first.chosen()
+            for propose in (chain_delays, spherical_waves) * corrected.corrects:
+                if (other := propose(first, best)) and other.criterion() > best.criterion():
+                    best = other
+            return best.stage(corrected), partial(_solution, best)
+
+        return Draft(first.stage(corrected), finish)
+
+    return with_receiver(draft, problem)
+
+
+def _solution(best: Fitted) -> Solution:
+    """The report, which changes nothing but the window of delays."""
+    runs, reduced, angle_range = best.runs, best.record.reduced, best.options.angle_range
+    problem, outcome, notes = wider_window(best.problem, reduced, runs, best.outcome, angle_range)
     errors, calibration = error_variances(outcome), calibration_of(problem, outcome)
     overload = overload_notes(runs, outcome, problem.n_active)
     ending = outcome.noise_var, outcome.converged, bool(overload)
-    solution = record.solution(outcome.beliefs, outcome.activity, errors, *ending)
+    solution = best.record.solution(outcome.beliefs, outcome.activity, errors, *ending)
     notes += overload or solution.notes
     notes += doubts(runs, outcome, calibration)
-    notes += assumption_notes(problem, runs, outcome, (low, high))
+    notes += assumption_notes(problem, runs, outcome, angle_range)
+    if problem.colour is not None:
+        users, error = hidden_paths(outcome)
+        solution.added_errors.append(
+            (reduced.users[users], error / reduced.norms[users, None] ** 2)
+        )
     return replace(
         solution,
-        angle_range=(low, high),
+        angle_range=angle_range,
         delay_window=problem.delay_window,
         notes=tuple(notes),
         calibration=calibration,

@@ -31,14 +31,20 @@ CROWD_NATS = 2.5  # by which weak users, together, must beat noise alone
 LONE_CROWD_NATS = 8.0  # or this, if they are the only sign of anybody
 
 
-def settle_activity(beliefs: PathBeliefs, owed: float | None) -> Array | None:
-    """The activity to report, if `two_groups` gives one. `beliefs` take it where it is higher."""
+def settle_activity(
+    beliefs: PathBeliefs, owed: float | None, coloured: bool = False
+) -> Array | None:
+    """The activity to report, if `two_groups` gives one. `beliefs` take it where it is higher.
+
+    In `coloured` noise a strong user can have little evidence, and is then no sign of weaker ones.
+    """
     users = np.flatnonzero((beliefs.evidence > LOWEST_NATS) & (beliefs.var > 0))
     (n_users, size), sure = beliefs.mean.shape, beliefs.activity > SURE
     single = np.sum(sure & (beliefs.order == 1) & (beliefs.level == 1))
     one_path = (single + ONE_PATH * PRIOR_USERS) / (sure.sum() + PRIOR_USERS)
     tail = IDLE_TAIL[0] + (IDLE_TAIL[1] + IDLE_TAIL[2] * one_path) / size
-    activity = two_groups(beliefs.evidence[users], n_users, tail, owed)
+    strengths = energy(beliefs.mean[users]) / beliefs.cavity_var[users] if coloured else None
+    activity = two_groups(beliefs.evidence[users], n_users, tail, owed, strengths)
     if activity is None:
         return None
     declared = beliefs.activity.copy()
@@ -49,12 +55,16 @@ def settle_activity(beliefs: PathBeliefs, owed: float | None) -> Array | None:
 
 
 def two_groups(
-    evidence: Array, n_users: int, tail: float, owed: float | None = None
+    evidence: Array,
+    n_users: int,
+    tail: float,
+    owed: float | None = None,
+    strengths: Array | None = None,
 ) -> Array | None:
     """The activity of the users with this `evidence`. None if there is nobody to learn from.
 
     If the run itself has not shown that anybody is there, the weak users must show that too, and
-    with the nats that are `owed` to spare.
+    with the nats that are `owed` to spare. Any `strengths` say who is faint.
     """
     alone = expit(evidence + np.log(UNSEEN_USERS / n_users))  # with no other user like it
     idle = max(n_users - alone.sum(), (1 - MAX_ACTIVITY) * n_users)
@@ -73,7 +83,8 @@ def two_groups(
         if np.abs(active - before).sum() <= SETTLED * np.abs(active - first).sum():
             break
     # Users who cannot stand alone may raise each other only if, together, they beat noise.
-    gains, sure = np.logaddexp(0, given(active)) - active, evidence[alone > 0.5]
+    gains = np.logaddexp(0, given(active)) - active
+    sure = (evidence if strengths is None else strengths)[alone > 0.5]
     # Far below every sure user, such a crowd is more likely what is left of their interference.
     needed = CROWD_NATS if owed is None else LONE_CROWD_NATS + owed
     if gains[alone < 0.5].sum() > needed and not (sure.size and sure.min() > FAINT_NATS):

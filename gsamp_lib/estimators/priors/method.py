@@ -1,6 +1,8 @@
 """The loop with the reader's own prior, which sees rows as the caller has them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +17,8 @@ from gsamp_lib.estimators.ep.prior import RowPrior, WeightedBeliefs, spike_and_s
 from gsamp_lib.estimators.ep.reduction import Reduced
 from gsamp_lib.estimators.ep.solution import Record
 from gsamp_lib.estimators.priors.protocol import OwnPrior, as_prior, checked_posterior
-from gsamp_lib.estimators.problem import Problem, Solution, energy
+from gsamp_lib.estimators.problem import Draft, Problem, Solution, Stage, energy
+from gsamp_lib.estimators.receiver.choice import with_receiver
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
@@ -49,18 +52,39 @@ def with_prior(
         Stop when the squared change in X is this fraction of its estimated squared error.
     """
     max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
-    reduced = Reduced.of(problem)
-    seen, record = reduced.observation, Record(problem, reduced)
-    own = InCallersUnits.of(as_prior(prior, problem.observed.whole.array), problem, reduced)
-    linear, beliefs = LinearStep(seen, reduced.noise_var), own.nobody(seen.n_users, seen.Y.shape[1])
-    linear.find_first_noise(beliefs)
-    loop = Loop(max_iter, tol, record)
-    first = loop.run(own, linear, beliefs)
-    runs = [first, *_among_similar_pilots(loop, first, reduced)]
-    if len(runs) > 1:
-        runs.sort(key=lambda run: -log_evidence(seen, run.beliefs, run.noise_var))
-    own, beliefs, noise_var, converged = runs[0]
+    prior, first_record = as_prior(prior, problem.observed.whole.array), Record.of(problem)
 
+    def draft(corrected: Problem) -> Draft:
+        record = first_record.continued(corrected)
+        reduced, seen, loop = (
+            record.reduced,
+            record.reduced.observation,
+            Loop(max_iter, tol, record),
+        )
+        own, linear = (
+            InCallersUnits.of(prior, corrected, reduced),
+            LinearStep(seen, reduced.noise_var),
+        )
+        linear.find_first_noise(beliefs := own.nobody(seen.n_users, seen.Y.shape[1]))
+        first = loop.run(own, linear, beliefs)
+
+        def stage(run: Run) -> Stage:
+            evidence = partial(log_evidence, seen, run.beliefs, run.noise_var)
+            return record.stage(run.beliefs, run.noise_var, evidence)
+
+        def finish() -> tuple[Stage, Callable[[], Solution]]:
+            other = _among_similar_pilots(loop, first, reduced)
+            best = other if other and stage(other).criterion() > stage(first).criterion() else first
+            return stage(best), partial(_solution, record, best)
+
+        return Draft(stage(first), finish)
+
+    return with_receiver(draft, problem)
+
+
+def _solution(record: Record, run: Run) -> Solution:
+    problem, reduced, seen = record.problem, record.reduced, record.reduced.observation
+    own, beliefs, noise_var, converged = run
     lead = lead_over_noise(seen, beliefs, noise_var, reduced.noise_var is None)
     activity, overload = declared_activity(beliefs, lead), too_many_unknowns(seen, beliefs)
     solution = record.solution(beliefs, activity, beliefs.var, noise_var, converged, bool(overload))
@@ -86,7 +110,7 @@ def with_prior(
     return replace(solution, notes=notes, whole=(channels, errors.clip(0)))
 
 
-def _among_similar_pilots(loop: Loop, first: Run, reduced: Reduced) -> list[Run]:
+def _among_similar_pilots(loop: Loop, first: Run, reduced: Reduced) -> Run | None:
     """Another run, if a user found has rivals with a similar pilot. It starts with all of those.
 
     The first user to be denoised takes a signal that fits it, and no round would undo that.
@@ -95,7 +119,7 @@ def _among_similar_pilots(loop: Loop, first: Run, reduced: Reduced) -> list[Run]
     pilots = seen.stacked()
     similar = np.abs(pilots[:, found].conj().T @ pilots) ** 2 > SIMILAR
     if similar.sum() <= found.size:
-        return []
+        return None
     beliefs, linear = (
         first.prior.nobody(*first.beliefs.mean.shape),
         LinearStep(seen, reduced.noise_var),
@@ -103,7 +127,7 @@ def _among_similar_pilots(loop: Loop, first: Run, reduced: Reduced) -> list[Run]
     powers = energy(first.beliefs.mean[found]) / seen.Y.shape[1]
     beliefs.extrinsic_var[:] = powers / similar.sum(axis=1) @ similar
     linear.noise_var, linear.background = first.noise_var, 0.0
-    return [loop.run(first.prior, linear, beliefs)]
+    return loop.run(first.prior, linear, beliefs)
 
 
 def _wrong_scale(own: "InCallersUnits", seen: Observation, most: float) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from gsamp_lib.estimators.gridless.outcome import Outcome
 from gsamp_lib.estimators.priors.multipath.geometry import Geometry, waves
 from gsamp_lib.estimators.priors.multipath.state import Modes, PathBeliefs
 from gsamp_lib.estimators.problem import energy
+from gsamp_lib.estimators.samples.colour import turned
 from gsamp_lib.model.checks import Array
 
 SPLIT_CHI2 = 11.3  # noise alone passes it for one path in a hundred (three degrees of freedom)
@@ -13,6 +14,8 @@ SURE_SPLIT_CHI2 = 21.1  # and this for one in ten thousand
 BEAMWIDTH = 2.0  # in cosine, times the spread of the ports' slopes
 VALLEY, MAX_VALLEY = 20.0, 6.0  # how fast and how far a close pair's errors widen, set for coverage
 REAL_NEIGHBOUR = 20.0  # in noise variances; a weaker one may be noise, and widens nothing
+FOUND_SNR = 8.0  # about where a path begins to be found
+MOST_DIRECTIONS = 512
 
 _RIDGE = 1e-13  # keeps the information of coincident paths invertible
 
@@ -34,6 +37,18 @@ def error_variances(outcome: Outcome) -> Array:
     variances = beliefs.var.copy()
     variances[users] += unknowns * energy(rows) / (snrs.sum() * rows.shape[1] + 1e-300)
     return variances
+
+
+def hidden_paths(outcome: Outcome) -> tuple[Array, float]:
+    """The users found, and each one's squared error in an entry from paths that the colour hides.
+
+    A path could have come from any direction of the scan, with the energy of any that was found.
+    """
+    users, heard = np.flatnonzero(outcome.activity > 0.5), outcome.model.geometry.heard
+    found, heard = outcome.beliefs.of(users), heard[:: heard.size // MOST_DIRECTIONS + 1]
+    snrs, energies = (v[found.gains != 0] for v in (found.path_snrs(), np.abs(found.gains) ** 2))
+    hidden = (np.outer(snrs, heard) < FOUND_SNR).mean(axis=1) * (snrs > FOUND_SNR)
+    return users, float(hidden @ energies / max(users.size, 1) / found.mean.shape[1])
 
 
 def uncertainty(
@@ -70,7 +85,9 @@ def uncertainty(
     errors = _crowded(geometry, found, curved)
     left = found.cavity_mean - paths.sum(axis=1)
     for row, one in zip(left, modes, strict=True):  # a row holds each misfit times its weight
-        row[: one.response.size] /= np.where(one.response > 0, one.response**2, np.inf)
+        if one.response.size:
+            weights = np.where(one.response > 0, one.response**2, np.inf)
+            row[:] = turned(one.basis, turned(one.basis, row) / weights, back=True)
     left = whitened(left)
     shapes = (whitened(paths[:, :, None] * np.stack([s, s**2, 1j * s**2])) for s in geometry.slopes)
     widths = np.stack([_width(shape, left, jacobian, inverse, noise) for shape in shapes], -1)
