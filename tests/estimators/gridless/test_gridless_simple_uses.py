@@ -151,7 +151,7 @@ def test_the_first_of_each_pilot_is_kept(length, picks):
 
 def test_long_pilots_shrink_to_the_users_and_lose_nothing(rng):
     A, Y = complex_normal(rng, 2000, 3), complex_normal(rng, 2000, 8)
-    short, noise_var = shorten(Observation(Y, A), None)
+    short, noise_var, _ = shorten(Observation(Y, A), None)
     solution, residuals = np.linalg.lstsq(A, Y)[:2]
     np.testing.assert_allclose(np.linalg.solve(short.A, short.Y), solution)
     assert noise_var == pytest.approx(residuals.sum() / (1997 * 8))

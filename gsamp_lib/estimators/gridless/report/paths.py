@@ -1,5 +1,7 @@
 """Turning a user's fitted frequencies into angles, distances and delays, with errors and marks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gsamp_lib.estimators.ep.reduction import Reduced
@@ -23,9 +25,16 @@ ALONG_A_LINE = 1.96 / 1.73
 
 def calibration_of(problem: Problem, outcome: Outcome) -> Calibration | None:
     """The port errors that were learned, or else given."""
-    if outcome.model.ports:
-        return outcome.model.ports.calibration(problem.array)
-    return problem.calibration if isinstance(problem.calibration, Calibration) else None
+    if isinstance(problem.calibration, Calibration):
+        return problem.calibration
+    ports = outcome.model.ports.calibration(problem.array) if outcome.model.ports else None
+    if problem.port_delays is None:
+        return ports
+    delays, carrier = problem.port_delays  # a calibration's turn no phase at the frequency 0
+    ports = ports or Calibration(np.ones(delays.size), np.zeros(problem.array.positions.shape))
+    return replace(
+        ports, gains=ports.gains * np.exp(2j * np.pi * delays * carrier), delays_s=delays
+    )
 
 
 def describe(
@@ -40,7 +49,8 @@ def describe(
     )
     found, modes = outcome.beliefs.of(places), model.modes(places)
     if not seen.shared:
-        modes = [one.weighted(w) for one, w in zip(modes, seen.of(places).energies(), strict=True)]
+        energies = seen.of(places).energies()
+        modes = [one.weighted(w, seen.basis) for one, w in zip(modes, energies, strict=True)]
     profiles, calibration = outcome.delay_profiles, calibration_of(problem, outcome)
     multipath, starts = user_multipath(model, places, found, profiles, problem.window_given)
     norms = reduced.norms[places]
