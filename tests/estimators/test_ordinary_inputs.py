@@ -139,12 +139,18 @@ def test_a_right_calibration_gets_no_note_on_diffuse_channels():
 
 
 @pytest.mark.parametrize("n_ports", [32, 64])
-def test_near_sources_are_named_and_clusters_are_not(n_ports):
+def test_near_sources_are_found_and_clusters_are_not(n_ports):
     line = SMALL.replace(n_ports=n_ports, aperture=(n_ports - 1) / 2, snr_db=20)
     for seed in range(3):
-        near = line.replace(carrier_hz=3e9, distance_range_m=(5, 10)).draw(seed)
-        assert "min_distance" in " ".join(gs.estimate(near.Y, near.A, near.array).notes)
-        assert not run(line.replace(diffuse_fraction=0.9, angle_spread_deg=3).draw(seed)).notes
+        near = line.replace(carrier_hz=3e9, distance_range_m=(n_ports / 5, n_ports / 2)).draw(seed)
+        found, told = (gs.estimate(near.Y, near.A, near.array, **o) for o in ({}, near.options))
+        assert found.min_distance and not found.notes
+        assert np.linalg.norm(found.channels - near.X) < 1.15 * np.linalg.norm(
+            told.channels - near.X
+        )
+        assert gs.estimate(near.Y, near.A, near.array, corrections=False).min_distance is None
+        clustered = run(line.replace(diffuse_fraction=0.9, angle_spread_deg=3).draw(seed))
+        assert (clustered.notes, clustered.min_distance) == ((), None)
 
 
 def test_an_overload_is_named_when_n_active_is_given():

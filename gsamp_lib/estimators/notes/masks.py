@@ -11,8 +11,15 @@ from gsamp_lib.model.channels import complex_normal
 from gsamp_lib.model.checks import Array
 
 _MOSTLY_SEEN = 0.5  # of the samples; with fewer, what is filled in would drown what was observed
-_TOO_MUCH = 2.0  # times the noise, in what an estimate leaves of all samples or of a few
+_TOO_MUCH = 2.0  # times the noise, in what an estimate leaves
 _ROUNDING = 1e-10
+_IN_ORDER = 0.9  # of the variance of the samples' times, which the ports' positions explain
+
+IN_TURN = (
+    "The ports were heard once, in order, so a carrier offset would look just like another angle. "
+    "None was assumed. If there may be one, the angles and error_var cannot be trusted: visit the "
+    "ports twice, or in a random order. If there is none, say corrections=False."
+)
 
 
 def filled(problem: Problem, solution: Solution, active: Array, geometric: bool) -> Problem | None:
@@ -40,25 +47,12 @@ def filled(problem: Problem, solution: Solution, active: Array, geometric: bool)
     return replace(problem, Y=np.where(seen.mask, seen.Y, some.A @ rows + noise), seen=None)
 
 
-def residual_note(problem: Problem, solution: Solution, residual: Array) -> str | None:
-    """Whether the estimate leaves more than noise, of all samples or of one port or symbol."""
-    seen, shape = problem.observation, (len(residual), problem.array.n_ports, -1)
-    powers, counts = (v.reshape(shape).sum(axis=2) for v in (np.abs(residual) ** 2, seen.mask))
-    level = powers.sum() / seen.n_samples
+def residual_note(problem: Problem, solution: Solution) -> str | None:
+    """Least squares may leave nothing of such a Y, so the method's own residual is judged."""
+    seen, users = problem.observation, np.flatnonzero(solution.channels.any(axis=1))
+    level = energy(seen.residual(users, solution.channels[users])).sum() / seen.n_samples
     if level < _ROUNDING:
         return None
-    suspects, floor = [], max(level, solution.noise_var)
-    for axis, names in enumerate((problem.observed.ports, problem.observed.symbols)):
-        ratios = powers.sum(axis) / (
-            floor * gammainccinv(counts.sum(axis), FALSE_ALARM / names.size)
-        )
-        suspects.append((ratios.max(), f"{('port', 'symbol')[axis]} {names[ratios.argmax()]}"))
-    if max(suspects)[0] > _TOO_MUCH:
-        return (
-            f"The estimate does not fit {max(suspects)[1]} (counting from 0): far more is left "
-            "there than elsewhere. Check for a fault, a burst of interference or a switch that had "
-            "not settled, or mask it."
-        )
     ratio = level / (problem.noise_var or np.inf)
     if ratio > _TOO_MUCH * gammainccinv(seen.n_samples, FALSE_ALARM) / seen.n_samples:
         return (
@@ -67,3 +61,14 @@ def residual_note(problem: Problem, solution: Solution, residual: Array) -> str 
             "noise_var, and that A holds the pilots that were sent."
         )
     return None
+
+
+def in_turn_note(problem: Problem) -> str | None:
+    """Time runs along the array, so that the phase of an offset is that of a plane wave."""
+    if problem.seen is None or problem.array.n_ports < 3:
+        return None
+    symbols, columns = problem.seen.nonzero()
+    places = problem.sampling.places()[columns // problem.observed.tones.size]
+    times = problem.observed.times[symbols]
+    left = np.linalg.lstsq(np.c_[np.ones(times.size), places], times)[1]
+    return IN_TURN if left.size and left[0] < (1 - _IN_ORDER) * times.size * times.var() else None

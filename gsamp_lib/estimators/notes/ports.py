@@ -3,11 +3,11 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.spatial.distance import cdist
 from scipy.special import gammainccinv, gammaincinv
 
 from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split
 from gsamp_lib.estimators.problem import Problem, energy
+from gsamp_lib.model.channels import isotropic_kernel
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray, array_at
 from gsamp_lib.model.sampling import Sampling
@@ -105,12 +105,6 @@ def central_ports(array: AnyArray) -> tuple[Array | slice, AnyArray]:
     return some, array_at(array.positions[some])
 
 
-def reach_kernel(array: AnyArray) -> Array:
-    """The correlation between ports when waves come equally from every direction in space."""
-    places = array.positions.reshape(array.n_ports, -1)
-    return np.sinc(2 * cdist(places, places))
-
-
 def _turn_too_fast(array: AnyArray, rows: Array, noise: Array) -> bool:
     if not len(rows) or (geometry := _unreachable(array)) is None:
         return False
@@ -141,7 +135,7 @@ def _unreachable(array: AnyArray) -> tuple[Array, Array] | None:
     along = N ** (1 / places.shape[1])  # ports on each axis
     if N < 4 or not 1e-100 < array.aperture < (along - 2) / 2:
         return None
-    values, vectors = np.linalg.eigh(reach_kernel(array))
+    values, vectors = np.linalg.eigh(isotropic_kernel(array.positions))
     outside = vectors[:, values < _REACHED * values[-1]]
     if outside.shape[1] < 2:
         return None

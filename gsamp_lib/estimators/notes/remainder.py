@@ -8,16 +8,15 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv
 
-from gsamp_lib.estimators.notes.interference import DC_OFFSET
-from gsamp_lib.estimators.notes.ports import central_ports, reach_kernel
+from gsamp_lib.estimators.notes.ports import central_ports
 from gsamp_lib.estimators.notes.split import FALSE_ALARM, Split, split
 from gsamp_lib.estimators.problem import Problem, energy
+from gsamp_lib.model.channels import isotropic_kernel
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
 
 _ROUNDING = 1e-10  # a remainder below this share of Y's power is rounding error, and not noise
 _WRONG_LEVEL = 2.0  # a noise_var that is off by less than this factor does little harm
-_UNEVEN = 1.5  # likewise one port or symbol with this many times its share of the noise
 _CORRELATED = 0.1  # likewise this correlation between the noise of successive symbols
 _ALIGNED = 0.7  # the share of a direction's energy that must match a suspect, to name it
 _OVERLOOKED = (0.6, 4.0)  # in detection thresholds: users whom a sound method may leave out
@@ -49,34 +48,37 @@ def _overlooked(problem: Problem, parts: Split) -> Array:
 def _misfit(problem: Problem, parts: Split) -> str | None:
     if not parts.free or parts.noise_var < _ROUNDING:
         return None
-    port, symbol = _loud_port(parts), _loud_symbol(parts)
     patterned, correlated = _is_patterned(problem, parts), _is_correlated(parts)
-    if not (patterned or correlated) and port is None and symbol is None:
+    if not (patterned or correlated):
         return _level_note(problem, parts)
     if suspect := _suspect(problem, parts):
         return suspect
-    if port is not None and not _is_patterned(problem, parts, without=port):
-        index = np.unravel_index(port, problem.sampling.shape)
-        names = problem.observed.ports, problem.observed.tones
-        place = ", subcarrier ".join(str(own[i]) for own, i in zip(names, index, strict=False))
-        return (
-            f"The noise is not white: port {place} (counting from 0) has far more than the others. "
-            "Check that port's gain and wiring, or leave it out."
-        )
     if correlated:
         return (
             "The noise is not white: it is correlated from one symbol to the next. Check for a "
-            "narrowband interferer, a frequency offset or oversampling, or whiten Y and A alike."
-        )
-    if symbol is not None:
-        return (
-            f"The noise is not white: symbol {problem.observed.symbols[symbol]} (counting from 0) "
-            "has far more than the others. Check for bursts of interference or clipping, and that "
-            "A holds the pilots that were sent."
+            "narrowband interferer or oversampling, or whiten Y and A alike."
         )
     return (
         "The pilots do not explain Y: what the declared users leave is not white noise. "
-        f"{_PILOTS}; then look for interference, noise that the ports share, or too many users."
+        f"{_PILOTS}; then look for interference, clipping, or too many users."
+    )
+
+
+def doppler_note(problem: Problem, parts: Split) -> str | None:
+    """What the pilots leave of Y runs smoothly across the subcarriers, as noise would not."""
+    tones = problem.sampling.frequencies_hz
+    if tones is None or not parts.free or not len(parts.rows) or parts.noise_var < _ROUNDING:
+        return None
+    left = parts.remainder.reshape(-1, len(tones))[:, np.argsort(tones)]
+    size = parts.free * parts.remainder.shape[1]
+    correlation = abs(np.vdot(left[:, :-1], left[:, 1:])) / (size * parts.noise_var)
+    unseen = (1 + parts.n_faint) * parts.threshold / size * (problem.A.shape[1] > len(parts.rows))
+    if correlation < np.sqrt(-np.log(FALSE_ALARM) / size) + 2 * _CORRELATED + unseen:
+        return None
+    return (
+        "The channel seems to change from symbol to symbol: what a steady one leaves of Y is as "
+        "smooth across the subcarriers as a channel is. Suspect Doppler shifts that differ between "
+        "paths, or a sender who is not in A. Estimate symbols that lie far apart by themselves."
     )
 
 
@@ -86,9 +88,9 @@ def _unseen(parts: Split) -> float:
     return (parts.threshold - noise) / parts.remainder.size
 
 
-def _is_patterned(problem: Problem, parts: Split, without: int | None = None) -> bool:
+def _is_patterned(problem: Problem, parts: Split) -> bool:
     """John's test: the eigenvalues of the remainder's Gram matrix are too unequal for noise."""
-    left = parts.remainder if without is None else np.delete(parts.remainder, without, axis=1)
+    left = parts.remainder
     short, long = sorted((parts.free, left.shape[1]))
     if short < 2:
         return False
@@ -106,7 +108,7 @@ def _is_patterned(problem: Problem, parts: Split, without: int | None = None) ->
 def _overlap(array: AnyArray) -> float:
     """How alike two users' channels are: 1 / N_o if the ports are independent."""
     patch = central_ports(array)[1]
-    return float(np.mean(reach_kernel(patch) ** 2)) * patch.n_ports / array.n_ports
+    return float(np.mean(isotropic_kernel(patch.positions) ** 2)) * patch.n_ports / array.n_ports
 
 
 def _is_correlated(parts: Split) -> bool:
@@ -116,22 +118,6 @@ def _is_correlated(parts: Split) -> bool:
     expected = -complex(np.vdot(basis[:-1], basis[1:])) / parts.free
     chance = np.sqrt(-np.log(FALSE_ALARM) / size)
     return bool(abs(found - expected) > chance + _CORRELATED + _unseen(parts))
-
-
-def _loud_port(parts: Split) -> int | None:
-    return _loudest(energy(parts.remainder.T) / (parts.free * parts.noise_var), parts.free)
-
-
-def _loud_symbol(parts: Split) -> int | None:
-    n_ports = parts.remainder.shape[1]
-    kept = np.maximum(1 - energy(parts.basis), 1e-6)  # the share of its noise that a row keeps
-    return _loudest(energy(parts.remainder) / (kept * n_ports * parts.noise_var), n_ports)
-
-
-def _loudest(powers: Array, samples: int) -> int | None:
-    """The largest of `powers`, each a mean of `samples` that should be 1, if it is far more."""
-    limit = _UNEVEN * gammainccinv(samples, FALSE_ALARM / powers.size) / samples
-    return int(powers.argmax()) if powers.max() > limit else None
 
 
 def _level_note(problem: Problem, parts: Split) -> str | None:
@@ -154,14 +140,10 @@ def _level_note(problem: Problem, parts: Split) -> str | None:
 
 
 def _suspect(problem: Problem, parts: Split) -> str | None:
-    """Name the remainder's strongest component, if it is a constant or an undeclared pilot."""
-    left, basis = parts.remainder, parts.basis
+    """Name the remainder's strongest component, if it is an undeclared pilot."""
     if parts.free < 4:  # anything matches in so few dimensions
         return None
-    direction = np.linalg.svd(left, full_matrices=False)[0][:, 0]
-    constant = len(left) - np.linalg.norm(basis.sum(axis=0)) ** 2  # its energy outside the basis
-    if constant > 1e-6 and abs(direction.sum()) ** 2 > _ALIGNED * constant:
-        return DC_OFFSET
+    direction = np.linalg.svd(parts.remainder, full_matrices=False)[0][:, 0]
     share = abs(direction.conj() @ problem.A) ** 2 / parts.outside(problem.A)
     by_chance = 1 - (FALSE_ALARM / share.size) ** (1 / (parts.free - 1))
     if share.max() > max(_ALIGNED, by_chance):

@@ -56,7 +56,13 @@ class TestEachCauseIsNamed:
     def test_guard_bins_that_hold_rubbish_or_noise(self, n_paths, size):
         rubbish = size * complex_normal(np.random.default_rng(1), 4, 64)
         Y = np.where(GUARD, rubbish, capture(BINS, n_paths))
-        assert "Subcarriers 0 to 5, 32, 59 to 63 " in notes(Y, BINS)
+        options = {"frequencies_hz": 312.5e3 * BINS}
+        ignored = gs.estimate(Y, None, LINE, corrections=False, **options)
+        assert "no channel in subcarriers 0 to 5, 32, 59 to 63 " in " ".join(ignored.notes)
+        found, told = (gs.estimate(one, None, LINE, **options) for one in (Y, Y * ~GUARD))
+        assert not found.notes
+        assert found.corrections.masked_subcarriers.tolist() == np.flatnonzero(GUARD).tolist()
+        np.testing.assert_allclose(found.channels, told.channels, atol=0.02)
 
 
 @pytest.mark.parametrize(
@@ -87,5 +93,15 @@ def test_frequency_offsets(method, n_active, most, kind):
         1j * np.outer(np.arange(64), np.random.default_rng(0).choice([-most, most], 200))
     )
     Y = scene.Y + (scene.A * (turns - 1)) @ scene.X
-    assert "frequency offsets" in " ".join(gs.estimate(Y, scene.A, scene.array, method).notes)
+    ignored = gs.estimate(Y, scene.A, scene.array, method, corrections=False)
+    assert "carrier offsets" in " ".join(ignored.notes)
     assert not gs.estimate(scene.Y, scene.A, scene.array, method).notes
+
+
+def test_guard_bins_are_left_out_even_where_noise_nearly_fills_them():
+    errors, options = np.zeros(2), {"frequencies_hz": 312.5e3 * BINS}
+    for seed in range(6):
+        H, noise = capture(BINS, 2, seed), 0.4 * complex_normal(np.random.default_rng(seed), 4, 64)
+        both = (gs.estimate(H * ~GUARD + z, None, LINE, **options) for z in (noise, noise * ~GUARD))
+        errors += [np.sum(abs(one.channels[0] - H)[:, ~GUARD] ** 2) for one in both]
+    assert errors[0] < 1.2 * errors[1]

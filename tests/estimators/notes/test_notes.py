@@ -52,7 +52,7 @@ def test_false_alarms_are_rare(changes):
     assert sum(map(bool, notes)) <= 1, set(notes)
 
 
-@pytest.mark.parametrize("method", [m for m in gs.METHODS if m != "gridless"])
+@pytest.mark.parametrize("method", gs.METHODS)
 def test_wrong_pilots(method):
     assert said(replace(SCENE, A=SCENE.A.conj()), method)
 
@@ -63,15 +63,19 @@ def test_wrong_pilots(method):
         (np.full((50, 16), 3 * np.sqrt(SCENE.noise_var)), "DC offset"),
         (3 * NOISE * (np.arange(16) == 3), "port 3 "),
         (3 * NOISE * (np.arange(50) == 7)[:, None], "symbol 7 "),
-        (scipy.signal.lfilter([1], [1, -0.9], NOISE, axis=0), "one symbol to the next"),
-        (2 * NOISE[:, :1] * np.exp(1j * np.arange(16)), "not white"),
+        (2 * NOISE[:, :1] * np.exp(1j * np.arange(16)), "1 of 16 directions"),
     ],
 )
 def test_noise_that_is_not_white(extra, words):
     assert words in said(replace(SCENE, Y=SCENE.Y + extra), n_active=12)
 
 
-@pytest.mark.parametrize(("source", "words"), [(1, "DC offset"), (NOISE[:, :1], "same channel")])
+def test_noise_that_is_correlated_in_time_is_not_corrected_and_is_named():
+    Y = SCENE.Y + scipy.signal.lfilter([1], [1, -0.9], NOISE, axis=0)
+    assert "one symbol to the next" in said(replace(SCENE, Y=Y), "gridless")
+
+
+@pytest.mark.parametrize(("source", "words"), [(1, "DC offset"), (NOISE[:, :1], "interference")])
 def test_interference_that_false_users_absorb(source, words):
     extra = source / np.sqrt(np.mean(abs(source) ** 2) / np.mean(abs(SCENE.Y) ** 2) * 5)
     assert words in said(replace(SCENE, Y=SCENE.Y + extra), noise_var=SCENE.noise_var)

@@ -192,16 +192,18 @@ def test_a_fault_in_a_switched_capture_is_named(fault, words):
     scene = ANTENNA.replace(n_chains=8, n_active=3, snr_db=20).draw(0)
     Y, A, noise_var = fault(scene)
     with warnings.catch_warnings(action="ignore"):
-        assert words in " ".join(gs.estimate(Y, A, scene.array, noise_var=noise_var).notes)
+        result = gs.estimate(Y, A, scene.array, noise_var=noise_var)
+    assert words in " ".join(result.notes or result.corrections.describe())
 
 
-def test_a_known_offset_goes_into_the_pilots_and_an_unknown_one_is_named():
+def test_a_known_offset_goes_into_the_pilots_and_an_unknown_one_is_learned():
     ports, turning = gs.LinearArray(0.4 * np.arange(4)), np.exp(0.377j * np.arange(68))[:, None]
     Y = turning * ports.channels([1.0], [1]) + 0.1 * complex_normal(np.random.default_rng(0), 68, 4)
     Y = np.ma.masked_array(Y, np.arange(68)[:, None] % 4 != np.arange(4))
     assert gs.estimate(Y, turning, ports).paths[0].angles == pytest.approx([1], abs=0.03)
-    with pytest.warns(gs.FitWarning, match=r"frequency offsets.*0\.3\d rad"):
-        gs.estimate(Y, np.ones((68, 1)), ports)
+    unknown = gs.estimate(Y, np.ones((68, 1)), ports)
+    assert unknown.paths[0].angles == pytest.approx([1], abs=0.03)
+    assert 2 * np.pi * unknown.corrections.offsets == pytest.approx([0.377], abs=0.003)
 
 
 def test_doppler_between_two_symbols_is_named():

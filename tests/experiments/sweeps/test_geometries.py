@@ -45,10 +45,11 @@ def test_methods_are_told_the_geometry_and_the_results_are_kept(name, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::gsamp_lib.FitWarning")
 def test_an_option_overrides_the_scenes_geometry():
-    scenario, far = SCENARIOS["near"], {"method": "gridless", "min_distance": None}
+    scenario, plane = SCENARIOS["near"], {"min_distance": None, "corrections": False}
+    far = {"method": "gridless"} | plane
     results = sweep(scenario, {"far": far, "near": "gridless"}, trials=1, workers=1)
     far_error, near_error = results.nmse_all.values.ravel()
-    assert far_error == pytest.approx(nmse_by_hand(scenario, results.seed[0], min_distance=None))
+    assert far_error == pytest.approx(nmse_by_hand(scenario, results.seed[0], **plane))
     assert far_error > 2 * near_error
 
 
