@@ -55,6 +55,7 @@ def add_command(commands: Any) -> None:
         metavar=("NAME", "VALUE"),
         help="an option of the method: --option max_paths 4",
     )
+    add("--no-corrections", action="store_true", help="take the receiver as ideal")
     add = group.add_mutually_exclusive_group().add_argument
     add("--angle-range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="gridless; radians")
     add("--angle-range-deg", nargs=2, type=float, metavar=("LOW", "HIGH"), help="in degrees")
@@ -135,6 +136,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     from gsamp_lib.model.checks import broadside_hint
 
     options = {name: parse_value(value) for name, value in args.option}
+    options |= {"corrections": False} if args.no_corrections else {}
     if args.angle_range is not None:
         if max(args.angle_range) > math.pi + 1e-6:
             raise ValueError(

@@ -39,7 +39,9 @@ def summary(result: Result, base: int, noise_source: str) -> str:
         )
         lines.append(f"angles are measured from the array's own axes: {axes} in x, y, z")
     if result.calibration is not None:
-        lines.append(_port_errors(result.calibration))
+        lines += _port_errors(result.calibration)
+    if result.corrections is not None:
+        lines += [f"corrected: {words}" for words in result.corrections.describe(base)]
     if result.paths:
         count = sum(paths.angles.size for paths in result.paths.values())
         places = " / ".join(_PLACES[name][0] for name in result.sampling.names)
@@ -48,6 +50,8 @@ def summary(result: Result, base: int, noise_source: str) -> str:
             listed = [_path(paths, index) for index in range(paths.angles.size)]
             listed[_LISTED_PATHS:] = ["..."] * (len(listed) > _LISTED_PATHS)
             lines.append(f"  user {user + base}: {', '.join(listed) or 'no distinct path'}")
+            if result.corrections and (offsets := result.corrections.offsets) is not None:
+                lines[-1] += f"; offset {offsets[user]:.3g} cycles a symbol"
             if (own := (result.multipath or {}).get(user)) and own.dense_share:
                 lines[-1] += _dense(own)
         if len(result.paths) > _LISTED_USERS:
@@ -71,13 +75,19 @@ def _dense(own: Multipath) -> str:
     return f"{words}, mean delay {mean:.1f} ns, spread {spread:.1f} ns"
 
 
-def _port_errors(errors: Calibration) -> str:
-    live = errors.gains[errors.gains != 0]
-    phases = np.angle(live * np.exp(-1j * np.angle(live.sum())), deg=True)
-    return (
-        f"port errors, as standard deviations: {_power_db(live).std():.2f} dB, "
-        f"{phases.std():.1f} deg, {errors.displacements.std():.3f} wavelengths"
-    )
+def _port_errors(errors: Calibration) -> list[str]:
+    lines, live = [], errors.gains[errors.gains != 0]
+    if errors.delays_s.any():
+        delays = [f"{1e9 * delay:.1f}" for delay in errors.delays_s]
+        delays[_LISTED_USERS:] = ["..."] * (len(delays) > _LISTED_USERS)
+        lines.append(f"port delays, in ns: {' '.join(delays)}")
+    if errors.phase_spread or not lines:
+        phases = np.angle(live * np.exp(-1j * np.angle(live.sum())), deg=True)
+        lines.append(
+            f"port errors, as standard deviations: {_power_db(live).std():.2f} dB, "
+            f"{phases.std():.1f} deg, {errors.displacements.std():.3f} wavelengths"
+        )
+    return lines
 
 
 def _path(paths: Paths, index: int) -> str:

@@ -15,13 +15,14 @@ from gsamp_lib.estimators import Paths, Result
 from gsamp_lib.estimators.interpolation import Scattering
 from gsamp_lib.estimators.result import no_paths
 from gsamp_lib.io.multipath import MULTIPATH_DIMENSIONS, flatten_multipath, restore_multipath
-from gsamp_lib.model import Calibration, Frame, checks
+from gsamp_lib.model import Calibration, Corrections, Frame, checks
 from gsamp_lib.model.planar import array_at
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 _INDEX_BASE = {".npz": 0, ".mat": 1, ".nc": 0}
 _PATH_MARKS = ("maybe_two", "mirrored")  # stored as 0 or 1, which every format holds
 _PATH_FIELDS = tuple(field.name for field in dataclasses.fields(Paths))
+_CORRECTION_INDICES = ("dc_chains", "masked_subcarriers")  # count from the file's base
 _LIMITS = ("min_distance", "min_delay_s", "max_delay_s")
 # An array has as many of these as it has axes.
 _DIMENSIONS = {
@@ -36,6 +37,15 @@ _DIMENSIONS = {
     "frequencies_hz": ("subcarrier",),
     "calibration_gains": ("port",),
     "calibration_displacements": ("port", "axis"),
+    "calibration_delays_s": ("port",),
+    "corrections_offsets": ("user",),
+    "corrections_offset_std": ("user",),
+    "corrections_phases": ("symbol",),
+    "corrections_dc_offset": ("chain", "subcarrier"),
+    "corrections_dc_chains": ("symbol", "port"),
+    "corrections_symbol_noise": ("symbol",),
+    "corrections_noise_covariance": ("port", "other_port"),
+    "corrections_masked_subcarriers": ("masked_subcarrier",),
     "scattering_cosines": ("direction", "axis"),
     "scattering_powers": ("direction",),
     "history_change": ("iteration",),
@@ -132,6 +142,9 @@ def _flatten(result: Result, base: int) -> dict[str, Any]:
     for name in ("calibration", "scattering"):
         if getattr(result, name) is not None:
             fields |= {f"{name}_{k}": v for k, v in vars(getattr(result, name)).items()}
+    for name, values in vars(result.corrections or Corrections()).items():
+        if values is not None:
+            fields[f"corrections_{name}"] = values + base * (name in _CORRECTION_INDICES)
     if result.multipath is not None:
         fields |= flatten_multipath(result.multipath, base)
     if result.paths is not None:
@@ -154,6 +167,16 @@ def _group(fields: dict[str, Any], name: str, kind: type) -> dict[str, Any]:
     """The fields of the dataclass `kind` that are stored as ``<name>_<field>``."""
     keys = {field.name: f"{name}_{field.name}" for field in dataclasses.fields(kind)}
     return {field: fields[key] for field, key in keys.items() if key in fields}
+
+
+def _corrections(fields: dict[str, Any], base: int) -> Corrections | None:
+    stored = _group(fields, "corrections", Corrections)
+    stored |= {
+        name: stored[name].astype(int) - base for name in _CORRECTION_INDICES if name in stored
+    }
+    if "dc_offset" in stored and "frequencies_hz" not in fields:  # MATLAB has no vectors
+        stored["dc_offset"] = stored["dc_offset"].ravel()
+    return Corrections(**stored) if stored else None
 
 
 def _restore(fields: dict[str, Any]) -> Result:
@@ -187,6 +210,7 @@ def _restore(fields: dict[str, Any]) -> Result:
         },
         notes=tuple("".join(fields.get("notes", ())).splitlines()),
         calibration=Calibration(**errors) if errors else None,
+        corrections=_corrections(fields, base),
         scattering=Scattering(**diffuse) if diffuse else None,
         multipath=restore_multipath(fields, active.tolist(), base),
         frequencies_hz=fields.get("frequencies_hz"),
