@@ -12,6 +12,7 @@ import numpy as np
 import gsamp_lib as gs
 from benchmarks.report import Table, Tables
 from benchmarks.scenes import Families, faint_families, families, switched_families
+from benchmarks.spoiled import spoiled_families
 from benchmarks.store import Store
 from gsamp_lib._threads import one_thread
 from gsamp_lib.estimators.ep import linear, loop, reduction
@@ -31,6 +32,8 @@ from gsamp_lib.estimators.notes import held_back
 from gsamp_lib.estimators.priors.multipath import odds, profiles
 from gsamp_lib.estimators.priors.multipath.denoiser import search
 from gsamp_lib.estimators.priors.multipath.prior import MultipathPrior
+from gsamp_lib.estimators.receiver import dc, hidden, ports
+from gsamp_lib.estimators.receiver import search as parts
 from gsamp_lib.experiments.scores.summary import db
 from gsamp_lib.model.checks import Array
 
@@ -178,7 +181,7 @@ FOR_SWITCHING = {
         "Give each entry of a user's row its own precision",
         MultipathPrior,
         "takes_weights",
-        lambda _, users: np.zeros(users.size, bool),
+        lambda _, users, in_modes: np.zeros(users.size, bool),
     ),
     "paths first": Switch(
         "Hold back white dense multipath at first, where a port has few samples",
@@ -210,6 +213,25 @@ FOR_DETECTION = {
     "crowd": Switch(
         "Find a crowd of diffuse users with the covariance detector", *without("diffuse_crowd")
     ),
+}
+FOR_RECEIVERS = {
+    "made up": Switch(
+        "Drop the users that only add up to a source", parts, "without_made_up", lambda fit, _: fit
+    ),
+    "from nobody": Switch(
+        "Start from nobody, where a run has found too many", parts, "_from_nobody", lambda _: None
+    ),
+    "hidden": Switch(
+        "Add the users that a fault has hidden", parts, "_with_hidden_users", lambda _: None
+    ),
+    "scan": Switch("Seek them at any offset", hidden, "LARGEST_SCAN", 0),
+    "colour last": Switch(
+        "Prefer any other part to the noise's colour", parts, "COLOUR_SHARE", 1.0
+    ),
+    "holes": Switch(
+        "Fill a few holes, so that the ports can be whitened", ports, "MOSTLY_HEARD", 1.0
+    ),
+    "chains": Switch("Find which chain heard each sample", dc, "assignments", lambda *_: []),
 }
 # The kinds of scene on which a mechanism acts, as a pattern for their names. The mechanisms that
 # are not listed act nearly everywhere, and are switched off on every kind.
@@ -243,6 +265,7 @@ ACTS_ON = {
 }
 BY_NAME = (
     FOR_DETECTION
+    | FOR_RECEIVERS
     | FOR_SWITCHING
     | {k: switch for group in SWITCHES.values() for k, switch in group.items()}
 )
@@ -318,4 +341,10 @@ def detection(store: Store) -> Tables:
     return ablate(store, {"What do faint and crowded users need?": FOR_DETECTION}, faint_families)
 
 
-PARTS = (mechanisms, switching, detection)
+def receivers(store: Store) -> Tables:
+    return ablate(
+        store, {"What does it take to find a receiver's faults?": FOR_RECEIVERS}, spoiled_families
+    )
+
+
+PARTS = (mechanisms, switching, detection, receivers)

@@ -36,17 +36,17 @@ FAULTS: dict[str, tuple[Fault, str]] = {
     "The upper half turned by 90°": (lambda H, Z, bins: (H + Z) * 1j ** (bins > 0), "phase steps"),
     "Guard bins of loud rubbish": (
         lambda H, Z, bins: np.where(guards(bins), 10 * Z / Z.std(), H + Z),
-        "do not follow",
+        "no channel in",
     ),
-    "Guard bins of noise alone": (lambda H, Z, bins: H * ~guards(bins) + Z, "do not follow"),
-    "A spike in one bin": (lambda H, Z, bins: H + Z + 3 * (bins == 2), "do not follow"),
+    "Guard bins of noise alone": (lambda H, Z, bins: H * ~guards(bins) + Z, "no channel in"),
+    "A spike in one bin": (lambda H, Z, bins: H + Z + 3 * (bins == 2), "no channel in"),
     "Timing 400 ns late": (
         lambda H, Z, bins: H * np.exp(2j * np.pi * SPACING_HZ * bins * 4e-7) + Z,
         "min_delay_s",
     ),
 }
 TURNING, TURN = "8 users, each turning by up to 0.02 rad a symbol", 0.02
-CAUSES = {name: words for name, (_, words) in FAULTS.items()} | {TURNING: "frequency offsets"}
+CAUSES = {name: words for name, (_, words) in FAULTS.items()} | {TURNING: "carrier offsets"}
 CLEAN: dict[str, Fault] = {
     "Every bin": lambda H, Z, _: H + Z,
     "Guard bins of zeros": lambda H, Z, bins: (H + Z) * ~guards(bins),
@@ -86,7 +86,8 @@ def capture(seed: int, kind: str, snr_db: float) -> Case:
 
 
 def blame(case: Case, result: gs.Result) -> Scores:
-    named = any(words in note for words in case.truth["causes"] for note in result.notes)
+    said = [*result.notes, *(result.corrections.describe() if result.corrections else ())]
+    named = any(words in one for words in case.truth["causes"] for one in said)
     return case.squared_error(result.channels) | {"named": named}
 
 
@@ -100,9 +101,9 @@ def named(store: Store) -> Tables:
     shares = percent_named(store, CAUSES, SNRS_DB, TRIALS)
     yield Table(
         "How often is a fault in an OFDM capture named?",
-        f"Each cell is the percentage of {TRIALS} captures in which a note of `gridless` names the "
-        "cause. A capture has 1 to 8 ports, 52 to 114 subcarriers and 1 to 60 paths, but the last "
-        "row is narrowband.",
+        f"Each cell is the percentage of {TRIALS} captures in which `gridless` names the cause, in "
+        "a note or a correction. A capture has 1 to 8 ports, 52 to 114 subcarriers and 1 to 60 "
+        "paths, but the last row is narrowband.",
         ["Fault", *decibels(SNRS_DB)],
         [(name, *row) for name, row in zip(CAUSES, shares, strict=True)],
         digits=0,
@@ -115,7 +116,7 @@ def blamed(store: Store) -> Tables:
     yield Table(
         "How often is a clean capture blamed?",
         f"Each cell is the percentage of {CLEAN_TRIALS} captures with no fault that get any of "
-        "those notes. The most that we allow ourselves is 2.",
+        "those. The most that we allow ourselves is 2.",
         ["Capture", *decibels(CLEAN_SNRS_DB)],
         [(name, *(against(v, 2, 0) for v in row)) for name, row in zip(kinds, shares, strict=True)],
     )

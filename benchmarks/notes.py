@@ -99,7 +99,7 @@ def clean_scene(seed: int, scene: str, known_noise: bool) -> gs.Scene:
 
 def outcome(scene: gs.Scene, result: gs.Result) -> Scores:
     error = channel_nmse(scene, result, detected_only=False)
-    return {"nmse_all": error, "noted": bool(result.notes)}
+    return {"nmse_all": error, "noted": bool(result.notes or result.corrections)}
 
 
 def faults(store: Store) -> Tables:
@@ -112,7 +112,8 @@ def faults(store: Store) -> Tables:
     yield Table(
         "How often does a fault do silent harm?",
         f"Each cell counts the scenes, of {2 * TRIALS}, in which the fault cost {RIGHT_DB:g} dB or "
-        "more and the result carried no note. A method that ignores the positions is not harmed "
+        "more and the result carried neither a note nor a correction. "
+        "A method that ignores the positions is not harmed "
         f"when they are wrong. {BASE.n_active} of {BASE.n_users} users are active, on "
         f"{BASE.pilot_length} symbols and {BASE.n_ports} ports half a wavelength apart, at "
         f"{BASE.snr_db:g} dB. Whatever is added has a tenth of the power of $Y$. The noise "

@@ -14,6 +14,7 @@ NAMES = (
     "simple_uses",
     "snapshot",
     "hardware",
+    "receiver",
     "geometries",
     "dense",
     "choice",
