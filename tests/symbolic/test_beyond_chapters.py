@@ -9,6 +9,7 @@ WRONG = [
     (HARDWARE, "H4", "sp.Matrix([[rho * u, sp.I * rho * u, -2 * sp.pi * sp.I * g * rho * u]])"),
     (HARDWARE, "H5", "Re(G_mu.adjoint() * G_mu) / psi"),
     (HARDWARE, "H7", "psi * (3 * L * K_a + (2 * N_o - 2) + (N_o - 2)) / 2"),
+    (HARDWARE, "H9", "psi / m * (1 + t_bar**2 / sigma_t**2)"),
     (GEOMETRIES, "D2", "p * cos + p**2 * sin**2 / (2 * r)"),
     (GEOMETRIES, "D3", "2 * W**2"),
     (GEOMETRIES, "D4", "strength / F * averages[s_d * s_e]"),
