@@ -103,6 +103,9 @@ SOURCES = {
         "notebooks/figures/figure_amendments.ipynb", "and `gridless` # to # dB"
     ),
     "errors of # dB and #° cost it # dB, against # dB": port_errors,
+    "at once cost it # dB, against # dB": lambda: said(
+        "book/measured/receiver.md", r"with a DC offset and a burst at 20 dB \| # \| # \|"
+    )[::-1],
     "within # dB of.*? except on few ports at # dB": where_the_textbook_leads,
     "At # dB SNR, sixteen well-placed ones recover all # to # dB": unsounded,
 }
