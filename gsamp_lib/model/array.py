@@ -14,6 +14,11 @@ from gsamp_lib.model.checks import Array
 from gsamp_lib.model.frame import Frame, as_points
 
 AMBIGUOUS_SIDELOBE = 0.98
+REPEATED_PORTS = (
+    "positions: expected distinct port positions, got a repeated one; give a port that is visited "
+    "again one column of Y and a row for each visit, and mask the rest; give two polarisations to "
+    "estimate_frames (--frames), as a frame each"
+)
 MAX_APERTURE = 1e5
 
 
@@ -45,10 +50,7 @@ class LinearArray:
         object.__setattr__(self, "frame", frame or Frame.plain(1))
         ports = checks.finite_array("positions", positions, 1, real=True)
         if np.unique(ports).size != ports.size:
-            raise ValueError(
-                "positions: expected distinct port positions, got a repeated one; give a port "
-                "that is visited again one column of Y and a row for each visit, and mask the rest"
-            )
+            raise ValueError(REPEATED_PORTS)
         if np.ptp(ports) > MAX_APERTURE:
             raise ValueError(
                 f"positions: expected a span of at most {MAX_APERTURE:g} wavelengths, "

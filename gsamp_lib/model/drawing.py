@@ -1,8 +1,9 @@
 """Drawing a random scene from a scenario's settings."""
 
+from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.constants import speed_of_light
@@ -12,13 +13,12 @@ from gsamp_lib.model.between import Scattered
 from gsamp_lib.model.calibration import Calibration
 from gsamp_lib.model.channels import (
     complex_normal,
-    jakes_kernel,
     noise_variance,
     path_gains,
     path_loss,
 )
 from gsamp_lib.model.checks import Array
-from gsamp_lib.model.dense import DenseMultipath, exponential_kernel, laplacian_kernel, root
+from gsamp_lib.model.diffuse import between_ports, between_tones, draw_dense, spatial_factor
 from gsamp_lib.model.impairments import impaired
 from gsamp_lib.model.own import Source, own_channels, own_pilots
 from gsamp_lib.model.path_set import PathSet
@@ -29,29 +29,122 @@ from gsamp_lib.model.scene import Scene, true_channels
 from gsamp_lib.model.schedule import heard_ports, masked
 from gsamp_lib.model.settings import Settings
 
-_SPREAD_RANGE = (0.5, 1.5)  # of a user's delay spread over the setting, so that users differ
+# The order of the random streams fixes each seed's scene, so a new one goes last.
+_STREAMS = (
+    *("users", "pilots", "ports", "diffuse", "noise", "geometry", "spread"),
+    *("schedule", "between", "idle", "receiver", "frames"),
+)
+
+
+class _Users(NamedTuple):
+    """Who is active, and their paths."""
+
+    active: Array
+    paths: dict[str, Array]  # `Scene`'s attributes, with the gains before any diffuse part
+    power: Array  # (K_a, 1) the mean energy of a row
+
+    def of(self, some: Array) -> "_Users":
+        paths = {name: values[some] for name, values in self.paths.items()}
+        return _Users(self.active[some], paths, self.power[some])
+
+
+class _Station(NamedTuple):
+    """What stays the same from frame to frame."""
+
+    sampling: Sampling
+    errors: Calibration
+    options: dict[str, Any]
+    fading: Array
+    A: Array
+    mean_power: float | None = None  # that sets the noise; by default, of the active users
 
 
 def draw_scene(settings: Settings, seed: int) -> Scene:
     """See `Scenario.draw`."""
-    streams = np.random.default_rng(seed).spawn(11)
-    user_rng, pilot_rng, port_rng, diffuse_rng, noise_rng, geometry_rng, spread_rng = streams[:7]
-    schedule_rng, between_rng, idle_rng, receiver_rng = streams[7:]
-    active = np.sort(user_rng.choice(settings.n_users, settings.n_active, replace=False))
-    angles, gains, distances_m = _paths(settings, user_rng)
-    power = (np.abs(gains) ** 2).sum(axis=1, keepdims=True)
-    fading = _fading(settings, active, power, distances_m, idle_rng)
-    gains = gains * np.sqrt(1 - settings.diffuse_fraction)
-
-    array = _array(settings, port_rng)
+    rng = dict(zip(_STREAMS, np.random.default_rng(seed).spawn(len(_STREAMS)), strict=True))
+    active = np.sort(rng["users"].choice(settings.n_users, settings.n_active, replace=False))
+    array = _array(settings, rng["ports"])
     sampling = Sampling(array, settings.carrier_hz is not None, settings.frequencies_hz)
+    users, distances_m, options = _users(settings, sampling, active, rng["users"], rng["geometry"])
+    fading = _fading(settings, active, users.power, distances_m, rng["idle"])
+    errors, A = _port_errors(settings, array, rng["ports"]), _pilots(settings, rng["pilots"])
+    station = _Station(sampling, errors, options, fading, A)
+    scene = _frame(settings, station, users, rng)
+    if settings.n_frames == 1:
+        return scene
+    return replace(scene, earlier=_earlier(settings, station, users, rng["frames"]))
+
+
+def _earlier(
+    settings: Settings, station: _Station, last: _Users, rng: np.random.Generator
+) -> tuple[Scene, ...]:
+    """More frames leave the later ones as they were."""
+    count, others = settings.n_active, np.setdiff1d(np.arange(settings.n_users), last.active)
+    senders = np.r_[last.active, rng.permutation(others)][: settings.n_senders or count]
+    drawn = _users(settings, station.sampling, senders, rng, rng)[0]
+    stayed = rng.permutation(count)[round(settings.moved_fraction * count) :]
+    for name, values in drawn.paths.items():
+        values[stayed] = last.paths[name][stayed]
+    drawn.power[stayed] = last.power[stayed]
+    station = station._replace(mean_power=float(last.power.mean()))
+    if length := settings.earlier_pilot_length:
+        settings = settings.replace(pilot_length=length)
+        station = station._replace(A=_pilots(settings, rng))
+    frames = []
+    for own in rng.spawn(settings.n_frames - 1):
+        picked = own.permutation(senders.size)[:count]
+        users = drawn.of(picked[np.argsort(senders[picked])])
+        paths = users.paths
+        paths["gains"] = np.abs(paths["gains"]) * complex_normal(own, *paths["gains"].shape)
+        if "delays_s" in paths:
+            paths["delays_s"] += settings.timing_spread_s * own.standard_normal((count, 1))
+        frames.append(_frame(settings, station, users, dict.fromkeys(_STREAMS, own)))
+    return tuple(frames[::-1])
+
+
+def _users(
+    settings: Settings,
+    sampling: Sampling,
+    active: Array,
+    rng: np.random.Generator,
+    geometry_rng: np.random.Generator,
+) -> tuple[_Users, Array | None, dict[str, Any]]:
+    """With their distances in metres, and what the receiver knows of their paths."""
+    angles, gains, distances_m = _paths(settings, active.size, rng)
     more, options = _beyond_the_line(settings, sampling, geometry_rng, angles, distances_m)
-    errors = _port_errors(settings, array, port_rng)
-    ports = array.positions + errors.displacements
-    paths = SimpleNamespace(angles=angles, gains=gains, **more)
+    power = (np.abs(gains) ** 2).sum(axis=1, keepdims=True)
+    return _Users(active, {"angles": angles, "gains": gains, **more}, power), distances_m, options
+
+
+def _pilots(settings: Settings, rng: np.random.Generator) -> Array:
+    G, K = settings.pilot_length, settings.n_users
+    if isinstance(settings.pilots, Source):
+        A = own_pilots(settings.pilots, dict(settings.parameters), rng, G, K)
+    else:
+        A = make_pilots(rng, G, K, settings.pilots)
+    if not settings.repeat_pilots:
+        return A
+    repeated = A[np.arange(G) % settings.dwell]
+    return repeated / (np.linalg.norm(repeated, axis=0) / np.sqrt(_loudness(settings, A)))
+
+
+def _loudness(settings: Settings, A: Array) -> float:
+    """The pilots' mean energy."""
+    return (
+        float(np.linalg.norm(A) ** 2 / A.shape[1]) if isinstance(settings.pilots, Source) else 1.0
+    )
+
+
+def _frame(
+    settings: Settings, station: _Station, users: _Users, rng: dict[str, np.random.Generator]
+) -> Scene:
+    (sampling, errors, options, fading, A, mean_power), (active, _, power) = station, users
+    more: dict[str, Any] = dict(users.paths)
+    more["gains"] = more["gains"] * np.sqrt(1 - settings.diffuse_fraction)
+    ports, paths = sampling.array.positions + errors.displacements, SimpleNamespace(**more)
     parameters, n_tones = dict(settings.parameters), len(settings.frequencies_hz or [0])
     if source := settings.own_channels:
-        rows = own_channels(source, parameters, user_rng, settings.n_active, sampling)
+        rows = own_channels(source, parameters, rng["users"], settings.n_active, sampling)
         power = np.sum(np.abs(rows.reshape(len(rows), -1)) ** 2, axis=1, keepdims=True) / n_tones
         rows, fading[:] = rows * np.sqrt(1 - settings.diffuse_fraction), power.mean()
     else:
@@ -60,48 +153,43 @@ def draw_scene(settings: Settings, seed: int) -> Scene:
     rows = rows.reshape(settings.n_active, settings.n_ports, -1)
     energy = settings.diffuse_fraction * power[:, 0]
     if settings.diffuse_fraction:
-        spatial = _spatial_factor(settings, sampling, paths, ports)
-        white = complex_normal(diffuse_rng, *rows.shape)
-        more["dense"], diffuse = _dense(settings, paths, energy, spatial, white, spread_rng)
+        spatial = spatial_factor(settings, sampling, paths, ports)
+        white = complex_normal(rng["diffuse"], *rows.shape)
+        more["dense"], diffuse = draw_dense(settings, paths, energy, spatial, white, rng["spread"])
         rows += diffuse
         kernels = (
-            partial(_between_ports, settings, sampling, paths, ports),
-            partial(_between_tones, more["dense"]),
+            partial(between_ports, settings, sampling, paths, ports),
+            partial(between_tones, more["dense"]),
         )
         places = sampling.places(), np.c_[list(settings.frequencies_hz or [0.0])]
-        seed = int(between_rng.integers(2**53))
+        seed = int(rng["between"].integers(2**53))
         more["scattered"] = Scattered(diffuse, energy / settings.n_ports, places, kernels, seed)
     rows = (rows * errors.gains[:, None]).reshape(settings.n_active, -1)
 
-    G, K = settings.pilot_length, settings.n_users
-    X, loudness = np.zeros((K, *sampling.shape), complex), 1.0
-    if isinstance(settings.pilots, Source):
-        A = own_pilots(settings.pilots, parameters, pilot_rng, G, K)
-        loudness = float(np.linalg.norm(A) ** 2 / K)
-    else:
-        A = make_pilots(pilot_rng, G, K, settings.pilots)
-    if settings.repeat_pilots:
-        A = A[np.arange(G) % settings.dwell]
-        A /= np.linalg.norm(A, axis=0) / np.sqrt(loudness)
+    G, X = settings.pilot_length, np.zeros((settings.n_users, *sampling.shape), complex)
     X[active] = rows.reshape(-1, *sampling.shape)
-    noise_var = noise_variance(settings.snr_db, loudness * power.mean(), G, settings.n_ports)
-    Y = A[:, active] @ rows + np.sqrt(noise_var) * complex_normal(noise_rng, G, rows.shape[1])
+    received = _loudness(settings, A) * (mean_power or power.mean())
+    noise_var = noise_variance(settings.snr_db, received, G, settings.n_ports)
+    Y = A[:, active] @ rows + np.sqrt(noise_var) * complex_normal(rng["noise"], G, rows.shape[1])
     perfect = not (settings.position_error or settings.gain_error_db or settings.phase_error_deg)
     more |= {"calibration": None if perfect else errors, "options": options}
     more["fading"] = fading * n_tones
     if settings.diffuse_kernel == "jakes":
         more["jakes_energy"] = energy
     switches = settings.n_chains is not None or not isinstance(settings.schedule, str)
-    chains = heard_ports(settings, schedule_rng) if switches else None
-    added, more["corrections"] = impaired(settings, sampling, A, X, noise_var, chains, receiver_rng)
+    chains = heard_ports(settings, rng["schedule"]) if switches else None
+    faults = impaired(settings, sampling, A, X, noise_var, chains, rng["receiver"])
+    added, more["corrections"] = faults
     Y = (Y.reshape(G, settings.n_ports, -1) + added).reshape(G, *sampling.shape)
     Y = Y if chains is None else masked(Y, chains)
-    return Scene(Y, A, X, array, noise_var, active, angles, gains, **more)
+    return Scene(Y, A, X, sampling.array, noise_var, active, **more)
 
 
-def _paths(settings: Settings, rng: np.random.Generator) -> tuple[Array, Array, Array | None]:
+def _paths(
+    settings: Settings, count: int, rng: np.random.Generator
+) -> tuple[Array, Array, Array | None]:
     """Angles, gains, and the users' distances if the model has them."""
-    count, distances = settings.n_active, None
+    distances = None
     if settings.own_channels:
         return np.zeros((count, 0)), np.zeros((count, 0), complex), None
     if settings.channels is not None:
@@ -160,60 +248,6 @@ def _beyond_the_line(
         more["delays_s"] = lateness * settings.max_delay_s
         options |= {"frequencies_hz": settings.frequencies_hz, "max_delay_s": settings.max_delay_s}
     return more, options
-
-
-def _spatial_factor(
-    settings: Settings, sampling: Sampling, paths: SimpleNamespace, ports: Array
-) -> Array | None:
-    """The dense part's correlation between ports: each user's, one for all, or None if white."""
-    if settings.angle_spread_deg is None:
-        return jakes_kernel(ports, ports) if settings.diffuse_kernel == "jakes" else None
-    spread = np.deg2rad(settings.angle_spread_deg)
-    if sampling.planar:
-        along_x = laplacian_kernel(ports[:, 0], paths.angles[:, 0], spread)
-        return along_x * laplacian_kernel(ports[:, 1], paths.angles_y[:, 0], spread)
-    offsets = ports - sampling.array.positions.mean()
-    distances = paths.distances[:, 0] if sampling.near else None
-    return laplacian_kernel(offsets, paths.angles[:, 0], spread, distances)
-
-
-def _between_ports(
-    settings: Settings, sampling: Sampling, paths: SimpleNamespace, ports: Array, places: Array
-) -> Array | None:
-    """That factor over `places`, of which the first stand for the `ports` where they really are."""
-    others = places[len(ports) :].reshape(-1, *ports.shape[1:])
-    return _spatial_factor(settings, sampling, paths, np.concatenate([ports, others]))
-
-
-def _between_tones(dense: DenseMultipath, places: Array) -> Array | None:
-    if dense.mean_delay_s is None or dense.delay_spread_s is None:
-        return None
-    starts = dense.mean_delay_s - dense.delay_spread_s
-    return exponential_kernel(places[:, 0], starts, dense.delay_spread_s)
-
-
-def _dense(
-    settings: Settings,
-    paths: SimpleNamespace,
-    energy: Array,
-    spatial: Array | None,
-    white: Array,
-    rng: np.random.Generator,
-) -> tuple[DenseMultipath, Array]:
-    """The dense part's statistics, and the samples `white` (K_a, N_o, F) coloured by them."""
-    count, n_ports, n_tones = white.shape
-    samples = white if spatial is None else root(spatial) @ white
-    spectral, means, spreads = np.eye(n_tones), None, None
-    if settings.delay_spread_s is not None:
-        starts = paths.delays_s[:, 0]
-        spreads = settings.delay_spread_s * rng.uniform(*_SPREAD_RANGE, size=(count,))
-        means = starts + spreads
-        spectral = exponential_kernel(np.array(settings.frequencies_hz), starts, spreads)
-        samples = samples @ root(spectral).mT
-    factors = np.eye(n_ports) if spatial is None else spatial, spectral
-    spatial, spectral = (np.broadcast_to(f, (count, *f.shape[-2:])) for f in factors)
-    dense = DenseMultipath(energy, spatial, spectral, means, spreads)
-    return dense, np.sqrt(energy / n_ports)[:, None, None] * samples
 
 
 def _array(settings: Settings, rng: np.random.Generator) -> AnyArray:

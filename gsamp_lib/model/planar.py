@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter
 from scipy.sparse import coo_array
 
 from gsamp_lib.model import checks
-from gsamp_lib.model.array import AMBIGUOUS_SIDELOBE, MAX_APERTURE, LinearArray
+from gsamp_lib.model.array import AMBIGUOUS_SIDELOBE, MAX_APERTURE, REPEATED_PORTS, LinearArray
 from gsamp_lib.model.checks import Array
 from gsamp_lib.model.frame import Frame, as_points
 
@@ -56,7 +56,7 @@ class PlanarArray:
         object.__setattr__(self, "frame", frame or Frame.plain(2))
         ports = checks.surface_points("positions", positions)
         if len(np.unique(ports, axis=0)) != len(ports):
-            raise ValueError("positions: expected distinct port positions, got a repeated one")
+            raise ValueError(REPEATED_PORTS)
         checks.number("span of positions", np.ptp(ports, axis=0).max(), 0, MAX_APERTURE)
         spreads = np.linalg.svd(ports - ports.mean(axis=0), compute_uv=False)
         if len(ports) < 3 or spreads[1] <= _FLAT * spreads[0]:

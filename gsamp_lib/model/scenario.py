@@ -102,6 +102,20 @@ class Scenario(Settings):
         space, which have the correlation sinc(2 d) between ports.
     noisy_port_db, burst_db : float, optional
         More noise on one random port; and on two random symbols.
+    n_frames : int
+        The scene is the last of this many frames, and is the same however many there are. In
+        ``scene.earlier`` each user has the same paths, with Gaussian gains of the same powers. The
+        ports, the pilots and the noise variance stay; a random schedule and the receiver's faults
+        are drawn afresh.
+    n_senders : int, optional
+        Each earlier frame's `n_active` users are picked from this many, who include the scene's.
+        By default they are the scene's own.
+    earlier_pilot_length : int, optional
+        Give the earlier frames other pilots, of this length, at the same SNR.
+    moved_fraction : float
+        The share of the scene's users who had other paths in the earlier frames.
+    timing_spread_s : float
+        The standard deviation of a delay that each earlier frame adds to all paths of a user.
     """
 
     def draw(self, seed: int = 0) -> Scene:

@@ -48,6 +48,8 @@ class Scene:
     fading : (K,) ndarray
         Each user's large-scale fading: the mean energy of its row of X, were it active.
         With channels of your own it is the same for all, and `angles` and `gains` are empty.
+    earlier : tuple of Scene
+        The frames before this one, if the scenario has `n_frames`.
     """
 
     Y: Array
@@ -68,6 +70,12 @@ class Scene:
     scattered: Scattered | None = field(default=None, repr=False)
     fading: Array | None = field(default=None, repr=False)
     corrections: Corrections | None = None
+    earlier: tuple["Scene", ...] = field(default=(), repr=False)
+
+    @property
+    def frames(self) -> tuple["Scene", ...]:
+        """The earlier frames, and then this one. `estimate_frames` takes a list of their Y."""
+        return (*self.earlier, self)
 
     @property
     def sampling(self) -> Sampling:

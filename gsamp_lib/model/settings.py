@@ -78,11 +78,16 @@ class Settings:
     ambient_noise_db: float | None = None
     noisy_port_db: float | None = None
     burst_db: float | None = None
+    n_frames: int = 1
+    n_senders: int | None = None
+    earlier_pilot_length: int | None = None
+    moved_fraction: float = 0.0
+    timing_spread_s: float = 0.0
 
     def __post_init__(self) -> None:
         clean: dict[str, Any] = {
             name: checks.integer(name, getattr(self, name))
-            for name in ("n_users", "pilot_length", "n_ports", "n_paths", "dwell")
+            for name in ("n_users", "pilot_length", "n_ports", "n_paths", "dwell", "n_frames")
         }
         for name in ("aperture", "rician_factor", "path_loss_exponent", "position_error"):
             clean[name] = checks.number(name, getattr(self, name), 0)
@@ -142,9 +147,27 @@ class Settings:
                 raise ValueError("positions: expected None with random_ports_from, got both")
         if isinstance(self.channels, PathSet):
             checks.integer("n_active", self.n_active, 1, len(np.flatnonzero(self.channels.power)))
+        clean |= self._frames(clean)
         clean |= checked_schedule(self.n_chains, self.schedule, clean)
         for name, value in clean.items():
             object.__setattr__(self, name, value)
+
+    def _frames(self, clean: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings of the earlier frames."""
+        own: dict[str, Any] = {
+            "moved_fraction": checks.number("moved_fraction", self.moved_fraction, 0, 1),
+            "timing_spread_s": checks.number("timing_spread_s", self.timing_spread_s, 0),
+        }
+        most = clean["n_users"]
+        if isinstance(self.channels, PathSet):
+            most = min(most, np.count_nonzero(self.channels.power))
+        if self.n_senders is not None:
+            own["n_senders"] = checks.integer("n_senders", self.n_senders, clean["n_active"], most)
+        if (length := self.earlier_pilot_length) is not None:
+            own["earlier_pilot_length"] = checks.integer("earlier_pilot_length", length)
+        if clean["n_frames"] > 1 and clean.keys() & {"channels", "covariance"}:
+            raise ValueError("n_frames: expected 1 with channels of your own, which name no paths")
+        return own
 
     def _own_sources(self) -> dict[str, Any]:
         """The researcher's functions and matrices, and the values of their parameters."""

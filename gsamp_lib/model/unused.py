@@ -33,6 +33,11 @@ def unused(settings: Settings) -> dict[str, str]:
     if not settings.diffuse_fraction:
         names = ["diffuse_kernel", "delay_spread_s", "angle_spread_deg"]
         reasons |= dict.fromkeys(names, "diffuse_fraction is 0")
+    if settings.frequencies_hz is None:
+        reasons["timing_spread_s"] = "there are no subcarriers"
+    if settings.n_frames == 1:
+        names = ["n_senders", "earlier_pilot_length", "moved_fraction", "timing_spread_s"]
+        reasons |= dict.fromkeys(names, "n_frames is 1")
     if settings.rician_factor:
         reasons["silent_los"] = "rician_factor is not 0"
     if settings.channels is not None or settings.covariance is not None:
