@@ -1,5 +1,6 @@
 """Scoring results and scenes, and summarising the scores over trials."""
 
+from gsamp_lib.experiments.scores.frames import frames_bounds
 from gsamp_lib.experiments.scores.hardware import (
     calibration_bounds,
     jakes_reference,
@@ -23,6 +24,7 @@ __all__ = [
     "Scores",
     "calibration_bounds",
     "channel_scores",
+    "frames_bounds",
     "jakes_reference",
     "least_squares_reference",
     "lmmse_reference",
