@@ -9,6 +9,7 @@ import gsamp_lib as gs
 from benchmarks.case import ONE_SYMBOL, Case, half_wavelength
 from benchmarks.report import Table, Tables, decibels
 from benchmarks.store import Store
+from gsamp_lib.estimators import esprit, root_music
 from gsamp_lib.experiments.scores import Scores
 from gsamp_lib.experiments.scores.summary import db
 from gsamp_lib.model.checks import Array
@@ -27,30 +28,6 @@ SCENES = {
     for n_ports in (16, 64)
     for n_paths in ((2,) if close else (2, 3))
 }
-
-
-def signal_space(h: Array, n_paths: int, length: int) -> Array:
-    """The leading eigenvectors of the forward-backward smoothed covariance."""
-    windows = np.lib.stride_tricks.sliding_window_view(h, length).T
-    both = np.hstack([windows, windows[::-1].conj()])
-    return np.linalg.eigh(both @ both.conj().T)[1][:, -n_paths:]
-
-
-def root_music(h: Array, n_paths: int) -> Array:
-    """Cosines, from the roots nearest the unit circle. Sub-arrays hold 0.4 of the ports."""
-    length = round(0.4 * h.size) + 1
-    signal = signal_space(h, n_paths, length)
-    noise = np.eye(length) - signal @ signal.conj().T
-    roots = np.roots([noise.trace(k) for k in range(length - 1, -length, -1)])
-    inside = roots[np.argsort(abs(roots))[: length - 1]]
-    return -np.angle(inside[-n_paths:]) / np.pi
-
-
-def esprit(h: Array, n_paths: int) -> Array:
-    """Cosines, from the shift between sub-arrays, which hold two thirds of the ports."""
-    signal = signal_space(h, n_paths, round(2 * h.size / 3))
-    shift = np.linalg.lstsq(signal[:-1], signal[1:], rcond=None)[0]
-    return -np.angle(np.linalg.eigvals(shift)) / np.pi
 
 
 def waves(cosines: Array, n_ports: int) -> Array:
@@ -117,8 +94,9 @@ def our_scores(case: Case, result: gs.Result) -> Scores:
 def rivals(case: Case) -> dict[str, Scores]:
     """They are told the number of paths, so they stand where a sweep's bounds do."""
     h, scores = case.Y[0], {}
-    for name, rival in zip(METHODS[2:], (root_music, esprit), strict=True):
-        cosines = rival(h, case.truth["cosines"].size)
+    subarrays = {root_music: round(0.4 * h.size) + 1, esprit: round(2 * h.size / 3)}
+    for name, (rival, subarray) in zip(METHODS[2:], subarrays.items(), strict=True):
+        cosines = np.cos(rival(h, case.array, case.truth["cosines"].size, subarray))
         basis = waves(cosines, h.size)
         scores[name] = judged(case, cosines, basis @ np.linalg.lstsq(basis, h, rcond=None)[0])
     return scores
