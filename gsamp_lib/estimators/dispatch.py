@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial, wraps
-from typing import Any, ParamSpec
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ from gsamp_lib.estimators.notes.traits import Traits
 from gsamp_lib.estimators.paper.em_amp import em_amp
 from gsamp_lib.estimators.paper.gs_em_amp import gs_em_amp
 from gsamp_lib.estimators.priors.method import with_prior
+from gsamp_lib.estimators.priors.multipath.memory import Memory
 from gsamp_lib.estimators.problem import Callback, Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result, no_paths
 from gsamp_lib.estimators.samples.completion import completed
@@ -34,6 +35,7 @@ from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling, subcarriers
 
 P = ParamSpec("P")
+R = TypeVar("R")
 SOLVERS: dict[str, Callable[..., Solution]] = {
     "gridless": gridless,
     "gs-em-amp": gs_em_amp,
@@ -71,13 +73,13 @@ _FOR_EVERY_METHOD = (
 )
 
 
-def _guarded(function: Callable[P, Result]) -> Callable[P, Result]:
+def guarded(function: Callable[P, R]) -> Callable[P, R]:
     """Refuse a problem on which a method runs out of memory, and warn of a result's notes."""
 
     @wraps(function)
-    def guarded(*arguments: P.args, **options: P.kwargs) -> Result:
+    def run(*arguments: P.args, **options: P.kwargs) -> R:
         try:
-            result = function(*arguments, **options)
+            result: Any = function(*arguments, **options)
         except MemoryError as error:
             raise ValueError(
                 f"A: expected a problem that fits in memory, got one that ran out of it ({error}); "
@@ -86,10 +88,10 @@ def _guarded(function: Callable[P, Result]) -> Callable[P, Result]:
         announce(result.notes)
         return result
 
-    return guarded
+    return run
 
 
-@_guarded
+@guarded
 def estimate(
     Y: ArrayLike,
     A: ArrayLike | None,
@@ -128,9 +130,10 @@ def estimate(
     n_active : int, optional
         Declare exactly this many users active. SOMP also stops after this many, and Algorithm 2
         refines at most five times as many. The others use it for the final ranking alone.
-    prior : OwnPrior, optional
+    prior : OwnPrior or Memory, optional
         Your own prior on an active user's row, for the loop of ``gridless`` to use in place of its
-        paths. The result's method is then ``"ep"``, and it has no paths.
+        paths. The result's method is then ``"ep"``, and it has no paths. Or ``frames.prior``, from
+        `estimate_frames`, with which ``gridless`` remembers each user's paths.
     callback : callable, optional
         Called as ``callback(iteration, channels)`` after each iteration, from 1. Samples that
         were not observed are zero in it.
@@ -171,7 +174,10 @@ def estimate(
         For each of the result's `notes`.
     """
     options |= {} if prior is None else {"prior": prior}
-    method = check_options(method, options)
+    method, geometry = check_options(method, options), dict[str, Any]()
+    geometry |= {"calibration": calibration, "min_distance": min_distance}
+    if isinstance(prior, Memory):
+        options["memory"], geometry = options.pop("prior"), prior.completed(array, **geometry)
     problem = Problem.checked(
         Y,
         A,
@@ -179,23 +185,42 @@ def estimate(
         noise_var,
         n_active,
         callback,
-        calibration=calibration,
-        min_distance=min_distance,
         frequencies_hz=frequencies_hz,
         min_delay_s=min_delay_s,
         max_delay_s=max_delay_s,
         corrections=corrections,
+        **geometry,
     )
+    if isinstance(prior, Memory):
+        prior.check(problem.sampling, problem.A.shape[1])
     window, aliased = comb_window(problem)
     problem = replace(problem, delay_window=window) if aliased else problem
-    solution, traits = _solve(problem, method, options), TRAITS[method]
+    given = Given(method, options, noise_var, geometry["calibration"], frequencies_hz, aliased)
+    return result_of(problem, _solve(problem, method, options), given)
+
+
+class Given(NamedTuple):
+    """What a result repeats of the caller's arguments."""
+
+    method: str
+    options: dict[str, Any]
+    noise_var: float | None
+    calibration: Calibration | bool | None
+    frequencies_hz: ArrayLike | None
+    aliased: tuple[str, ...]  # the note of `comb_window`
+
+
+def result_of(problem: Problem, solution: Solution, given: Given) -> Result:
+    """In the caller's units, with its paths and notes."""
+    method, options, noise_var, calibration, frequencies_hz, aliased = given
+    traits = TRAITS[method]
     problem = solution.problem or problem
     active = solution.active(problem.n_active)
     power = problem.y_scale * problem.y_scale
     paths, multipath = _describe(problem, solution, active) if traits.paths else (None, None)
     if paths and problem.sampling.planar:
-        paths = {user: _with_azimuths(own, array.frame) for user, own in paths.items()}
-    settings = _defaults(SOLVERS[method]) | options
+        paths = {user: with_azimuths(own, problem.array.frame) for user, own in paths.items()}
+    settings = defaults_of(SOLVERS[method]) | options
     notes = aliased + diagnose(problem, solution, active, method, settings, traits)
     window = solution.delay_window or problem.delay_window
     result = Result(
@@ -212,7 +237,7 @@ def estimate(
         method=method,
         array=problem.array,
         ambiguous=paths is not None
-        and (bool(aliased) or _is_ambiguous(problem.sampling, solution.angle_range, window)),
+        and (bool(aliased) or is_ambiguous(problem.sampling, solution.angle_range, window)),
         history={
             "change": np.array(solution.changes),
             "noise_var": np.array(solution.noise_vars) * power,
@@ -238,23 +263,27 @@ def estimate(
 
 def method_options(method: str) -> list[str]:
     """The names of the options that `method` takes."""
-    return list(_defaults(SOLVERS[checks.choice("method", method, METHODS)]))[1:]
+    return list(defaults_of(SOLVERS[checks.choice("method", method, METHODS)]))[1:]
 
 
 def check_options(method: str, options: dict[str, Any]) -> str:
     """The method to run. Refuses an unknown one, or an option that it does not have."""
     if options.get("prior") is None:
         valid, words = [*method_options(method), "prior"], f"option of {method}"
+    elif isinstance(options["prior"], Memory):
+        checks.choice("method, with frames.prior", method, METHODS[:1])
+        valid, words = [*method_options(method), "prior"], "option with frames.prior"
     else:
         checks.choice("method, with a prior", method, (METHODS[0], WITH_PRIOR))
-        method, valid, words = WITH_PRIOR, list(_defaults(with_prior))[1:], "option with a prior"
+        method, valid, words = WITH_PRIOR, list(defaults_of(with_prior))[1:], "option with a prior"
     for name in options:
         checks.choice(words, name, [*valid, *_FOR_EVERY_METHOD])
     return method
 
 
 @lru_cache
-def _defaults(solver: Callable[..., Solution]) -> dict[str, Any]:
+def defaults_of(solver: Callable[..., Solution]) -> dict[str, Any]:
+    """Its parameters, of which the first is the problem."""
     return {name: option.default for name, option in inspect.signature(solver).parameters.items()}
 
 
@@ -290,21 +319,20 @@ def _describe(
 
 
 @lru_cache(maxsize=32)
-def _is_ambiguous(
+def is_ambiguous(
     sampling: Sampling, angle_range: tuple[float, float], window: tuple[float, float] | None
 ) -> bool:
+    """Whether the samples cannot tell apart some paths within those ranges."""
     in_delay = window is not None and sampling.delays_alias(window[1] - window[0])
     return in_delay or sampling.array.is_ambiguous(angle_range)
 
 
-def _with_azimuths(paths: Paths, frame: Frame) -> Paths:
+def with_azimuths(paths: Paths, frame: Frame) -> Paths:
+    """On a surface."""
     azimuths, elevations = frame.azimuth_elevation(paths.angles, np.asarray(paths.angles_y))
     return replace(paths, azimuths=azimuths, elevations=elevations)
 
 
 def _sorted(paths: Paths, scale: float) -> Paths:
-    order = (-abs(paths.gains)).argsort(kind="stable")
-    fields = {name: values[order] for name, values in vars(paths).items() if values is not None}
-    for name in fields.keys() & {"gains", "gain_std"}:
-        fields[name] = fields[name] * scale
-    return Paths(**fields)
+    spread = None if paths.gain_std is None else paths.gain_std * scale
+    return replace(paths, gains=paths.gains * scale, gain_std=spread).strongest_first()

@@ -72,11 +72,12 @@ class Problem:
         min_delay_s: Any = None,
         max_delay_s: Any = None,
         corrections: Any = True,
+        also: Array | None = None,
     ) -> "Problem":
-        """Validate the arguments of `estimate`, and copy them."""
+        """Validate the arguments of `estimate`, and copy them. `Observed.among` explains `also`."""
         whole = Sampling.checked(array, min_distance is not None, frequencies_hz).unrounded()
         limits = _nearest(min_distance, array), _window(min_delay_s, max_delay_s, whole)
-        Y, A, seen, observed, tone_response, shown = capture(Y, A, whole)
+        Y, A, seen, observed, tone_response, shown = capture(Y, A, whole, also)
         noise_var = shown if noise_var is None else noise_var
         if n_active is not None:
             n_active = checks.integer("n_active", n_active, 0, A.shape[1])
@@ -165,6 +166,7 @@ class Solution:
     whole: tuple[Array, Array] | None = None
     problem: Problem | None = None  # the one that this solves, if the method has changed it
     corrections: Corrections | None = None
+    known_errors: tuple[Array, Array] | None = None  # of some users, whose paths were not sought
     # Some users, and what the corrections add to their errors: one column, or one for each entry.
     added_errors: list[tuple[Array, Array]] = field(default_factory=list)
     # In place of `paths_of`: both are ready for the caller, sorted and in the caller's units.

@@ -66,6 +66,11 @@ class Paths:
     azimuths: Array | None = None
     elevations: Array | None = None
 
+    def strongest_first(self) -> "Paths":
+        """Sorted by the size of their gains."""
+        order = (-abs(self.gains)).argsort(kind="stable")
+        return Paths(**{name: own[order] for name, own in vars(self).items() if own is not None})
+
 
 NO_PATHS = Paths(
     np.zeros(0),

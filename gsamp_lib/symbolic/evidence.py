@@ -37,7 +37,7 @@ def first_cavity(
     linear = LinearStep(Observation(y[:, None], pilots), noise_var)
     linear.background = 0.0
     linear.update(beliefs, calibrate=False)
-    cavity = linear.cavity(beliefs, np.arange(1))
+    cavity = linear.cavity(beliefs, np.arange(1), np.ones(1, bool))
     return complex(means[0] + cavity.matched(0)[0]), float(cavity.var[0])
 
 

@@ -35,6 +35,26 @@ class Cavity(NamedTuple):
         """Whether all columns share their pilots, so that a row has one noise variance."""
         return self.precision.shape[1] == 1
 
+    @property
+    def taus(self) -> Array:
+        """Each entry's noise, in the shape of `weights`; inf if it is unheard."""
+        unheard = np.full(self.weights.shape, np.inf)
+        return np.divide(self.var[:, None], self.weights, unheard, where=self.weights > 0)
+
+    def of(self, some: Array) -> "Cavity":
+        """For some of its users, who go on cancelling from the same residual."""
+        names = "users", "pilots", "precision", "var", "weights"
+        return self._replace(**{name: getattr(self, name)[some] for name in names})
+
+    def rows(self, extrinsic: Array) -> Array:
+        """All of their noisy rows as they stand, from the means of their messages: (G3)."""
+        if not self.even:
+            return extrinsic + np.reshape(
+                [self.matched(k) for k in range(self.users.size)], extrinsic.shape
+            )
+        matches = self.pilots.conj() @ self.residual.reshape(self.offsets.size, -1).T
+        return extrinsic + turned(self.basis, matches / self.precision, back=True)
+
     def matched(self, k: int) -> Array:
         """What the residual adds to the k-th user's message: the fraction in (G3)."""
         if self.even:

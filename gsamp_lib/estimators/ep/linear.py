@@ -109,21 +109,17 @@ class LinearStep:
             wanted = prior.strongest_match(at_ports) * (seen.Y.size / seen.n_samples)
             self.inflation = max(min(wanted, self.max_inflation), self.inflation)
 
-    def cavity(self, beliefs: Beliefs, users: Array, prior: RowPrior | None = None) -> Cavity:
+    def cavity(self, beliefs: Beliefs, users: Array, weighted: Array) -> Cavity:
         """What `users` see, (G3) and (G4), the strongest first.
 
-        Where columns have their own pilots, each entry has its own precision. For a user whose
-        `prior` cannot take those, their mean stands for every column.
+        Where columns have their own pilots, each entry has its own precision. For a user who
+        is not `weighted`, their mean stands for every column.
         """
         seen, (whitened, precision) = self.observation, self.covariance.whitened_pilots(users)
         own = np.maximum(beliefs.extrinsic_var[users], self._idle_var)[:, None]
         least = np.maximum(self.noise_var, 1e-8 * own)
         if not seen.shared:
-            even = (
-                ~prior.takes_weights(users, bool(seen.basis.size))
-                if prior
-                else np.zeros(users.size, bool)
-            )
+            even = ~weighted
             precision[even] = precision[even].mean(axis=1, keepdims=True)
             heard = precision > LEAST_PRECISION * precision.mean(axis=1, keepdims=True)
             precision[~heard], energies = np.inf, seen.of(users).energies()
@@ -174,6 +170,11 @@ class LinearStep:
             self.max_inflation = np.inf
         elif change < STALLED:  # what stands out now is users that inflation itself is hiding
             self.max_inflation = max(self.inflation / 2, CALM)
+
+    @property
+    def in_modes(self) -> bool:
+        """Whether the columns are the noise's modes, and not the ports."""
+        return bool(self.observation.basis.size)
 
     @property
     def _idle_var(self) -> float:

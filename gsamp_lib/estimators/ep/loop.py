@@ -48,7 +48,10 @@ class Loop:
             if (tau := linear.idle_tau * linear.inflation) < scanned_at / RESCAN or not users.size:
                 users, scanned_at = shortlist(linear, prior, beliefs), tau
             before = beliefs.mean[users]
-            prior.denoise(linear.cavity(beliefs, users, prior), beliefs, log_odds)  # (R1) to (R5)
+            weighted = prior.takes_weights(users, linear.in_modes)
+            prior.denoise(
+                linear.cavity(beliefs, users, weighted), beliefs, log_odds
+            )  # (R1) to (R5)
 
             after, error = beliefs.mean[users], N * beliefs.var.sum() + linear.noise_var
             if not energy(after).sum() < DIVERGED * linear.observation.n_samples:

@@ -37,21 +37,23 @@ class RowPrior(ABC):
         `row` is its row of X plus noise of the variances `tau`, which are inf where it is unheard.
         """
 
-    def denoise(self, cavity: Cavity, beliefs: Any, log_odds: float) -> None:
+    def denoise(self, cavity: Cavity, beliefs: Any, log_odds: Any) -> None:
         """Update the beliefs of the users in `cavity`, and its residual, one user at a time.
 
         Each sees what those before it have left, so a strong user's interference is gone before
         an idle one can mistake it for its own. All at once, correlated pilots would diverge.
+        `log_odds` are those of being active: one number, or one for each.
         """
         own = beliefs.of(cavity.users)
         own.cavity_var[:], own.weights[:] = cavity.var, cavity.weights
         precisions = own.weights.real / cavity.var[:, None]
         taus = np.divide(1, precisions, np.full(precisions.shape, np.inf), where=precisions > 0)
         rows, variances = own.extrinsic.copy(), np.zeros(taus.shape)
+        odds = np.broadcast_to(log_odds, len(rows))
         for k, user in enumerate(cavity.users.tolist()):
             rows[k] += cavity.matched(k)  # (R1)
             own.mean[k], variances[k], own.evidence[k] = self.posterior(rows[k], taus[k], user)
-            own.activity[k] = expit(max(own.evidence[k] + log_odds, LEAST_LOG_ODDS))  # (R5)
+            own.activity[k] = expit(max(own.evidence[k] + odds[k], LEAST_LOG_ODDS))  # (R5)
             if own.activity[k] > CANCELLED or own.extrinsic_var[k]:
                 mean = own.activity[k] * own.mean[k]
                 message = mean - own.extrinsic_var[k] * precisions[k] * (rows[k] - mean)  # (R6)
@@ -84,6 +86,10 @@ class RowPrior(ABC):
         """
         ratio = np.maximum(energy(rows) / rows.shape[1], 1)
         return rows.shape[1] * (ratio - 1 - np.log(ratio)), np.zeros(len(rows), bool)
+
+    def expected(self) -> Array:
+        """The users to examine whatever their `promise`."""
+        return np.zeros(0, int)
 
     def strongest_match(self, residual: Array) -> float:
         """How far the residual exceeds noise along the row that every user would fit best."""

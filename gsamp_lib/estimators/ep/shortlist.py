@@ -22,11 +22,13 @@ def shortlist(linear: LinearStep, prior: RowPrior, beliefs: Beliefs) -> Array:
     # Shared pilots tell at most G users apart at a time. A column's own pilots set no such limit.
     G, K = len(seen.Y) if seen.shared else max(len(seen.Y), FEWEST_EXAMINED), seen.n_users
     working = beliefs.extrinsic_var > 0
+    n_working = int(working.sum())
+    working[prior.expected()] = True
     known = int(working.sum())
     count = known + min(max(min(G, MOST_EXAMINED) - known, known, FEWEST_EXAMINED), G)
     if count >= K:
         return np.arange(K)
-    looks = [prior.promise(rows, linear.idle_tau) for rows in linear.matched_filter(known)]
+    looks = [prior.promise(rows, linear.idle_tau) for rows in linear.matched_filter(n_working)]
     promise, hopeless = map(np.concatenate, zip(*looks, strict=True))
     promise[working], hopeless[working] = np.inf, False
     count = max(min(count, K - int(hopeless.sum())), 1)

@@ -10,6 +10,7 @@ port_starts, dense_starts, noise, long_band, window
                 where some of those proposals start
 shared_covariance, crowd
                 two Gaussian fits without paths, for users whom the loop cannot tell apart
+recall          runs that remember the users' paths from earlier frames
 two_groups      the last step of a run, which learns how many users are barely above the noise
 report/         paths, standard errors, dense multipath and notes
 corrected       its calibration, for the paper's grid methods

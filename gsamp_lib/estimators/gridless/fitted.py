@@ -1,7 +1,7 @@
 """A form of the problem, with the outcome that was chosen for it."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from gsamp_lib.estimators.ep.loop import Loop
 from gsamp_lib.estimators.ep.solution import Record
@@ -10,6 +10,7 @@ from gsamp_lib.estimators.gridless.proposals import choose, measured_noise
 from gsamp_lib.estimators.gridless.runs import Runs
 from gsamp_lib.estimators.priors.multipath.prior import first_model
 from gsamp_lib.estimators.problem import Problem, Stage
+from gsamp_lib.model import checks
 
 
 class Options(NamedTuple):
@@ -20,6 +21,24 @@ class Options(NamedTuple):
     max_iter: int
     tol: float
     scattering: bool
+
+    @classmethod
+    def checked(
+        cls,
+        problem: Problem,
+        angle_range: Any,
+        max_paths: Any,
+        max_iter: Any,
+        tol: Any,
+        scattering: Any,
+    ) -> "Options":
+        """From the caller's."""
+        low, high = checks.interval("angle_range", checks.radians("angle_range", angle_range))
+        checks.number("angle_range width", high - low, 0, strict=True)
+        max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
+        if max_paths is not None:
+            max_paths = checks.integer("max_paths", max_paths, 0, problem.Y.shape[1])
+        return cls((low, high), max_paths, max_iter, tol, checks.flag("scattering", scattering))
 
 
 @dataclass(frozen=True)

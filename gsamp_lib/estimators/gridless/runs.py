@@ -111,14 +111,19 @@ class Runs:
 
     def resumed(self, start: Outcome) -> Outcome:
         """A run from the users of `start`."""
-        beliefs, users = start.beliefs.copy(), start.beliefs.found_or_likeliest()
-        beliefs.extrinsic[np.arange(beliefs.var.size)], beliefs.extrinsic_var[:] = 0, 0
-        send(beliefs, users)
+        (beliefs, linear), users = self.taken_up(start), start.beliefs.found_or_likeliest()
         counts = np.zeros(beliefs.chances.shape[1:])
         np.add.at(counts, (beliefs.order[users], (beliefs.level[users] > 1).astype(int)), 1)
         model = start.model.relearned(beliefs, users).expecting(beliefs, counts)
         model = replace(model, dense_penalty=0.0)
-        return self._run(model, self._linear_at(start.noise_var), beliefs)
+        return self._run(model, linear, beliefs)
+
+    def taken_up(self, start: Outcome) -> tuple[PathBeliefs, LinearStep]:
+        """A copy of its beliefs, with messages from the users that it found; and a linear step."""
+        beliefs = start.beliefs.copy()
+        beliefs.extrinsic[np.arange(beliefs.var.size)], beliefs.extrinsic_var[:] = 0, 0
+        send(beliefs, start.beliefs.found_or_likeliest())
+        return beliefs, self._linear_at(start.noise_var)
 
     def _linear_at(self, noise_var: float) -> LinearStep:
         """A linear step for a run that already knows its users, and about this much noise."""

@@ -1,7 +1,6 @@
 """The method itself: its options, and the way from a problem to a solution."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,6 +11,7 @@ from gsamp_lib.estimators.ep.solution import Record
 from gsamp_lib.estimators.gridless.chain_delays import chain_delays, undelayed
 from gsamp_lib.estimators.gridless.fitted import Fitted, Options
 from gsamp_lib.estimators.gridless.near import spherical_waves
+from gsamp_lib.estimators.gridless.recall import recalled
 from gsamp_lib.estimators.gridless.report.assumptions import assumption_notes
 from gsamp_lib.estimators.gridless.report.doubts import doubts
 from gsamp_lib.estimators.gridless.report.multipath import mean_scattering
@@ -19,9 +19,11 @@ from gsamp_lib.estimators.gridless.report.overload import overload_notes
 from gsamp_lib.estimators.gridless.report.paths import calibration_of, describe
 from gsamp_lib.estimators.gridless.report.uncertainty import error_variances, hidden_paths
 from gsamp_lib.estimators.gridless.window import wider_window
+from gsamp_lib.estimators.priors.multipath.memory import Memory
+from gsamp_lib.estimators.priors.multipath.remembered import Remembered
 from gsamp_lib.estimators.problem import Draft, Problem, Solution, Stage
-from gsamp_lib.estimators.receiver.choice import with_receiver
-from gsamp_lib.model import Calibration, checks
+from gsamp_lib.estimators.receiver.choice import Attempt, best_attempt, reported
+from gsamp_lib.model import Calibration
 
 
 @one_thread()
@@ -33,6 +35,7 @@ def gridless(
     max_iter: int = 50,
     tol: float = 0.02,
     scattering: bool = True,
+    memory: Memory | None = None,
 ) -> Solution:
     """``gridless``: continuous angles, with users, paths and dense multipath chosen by evidence.
 
@@ -52,13 +55,26 @@ def gridless(
     scattering : bool
         Learn the directions and delays of dense multipath, if the evidence asks for it. False
         takes it as white.
+    memory : Memory, optional
+        Where ``prior=frames.prior`` arrives.
     """
-    low, high = checks.interval("angle_range", checks.radians("angle_range", angle_range))
-    checks.number("angle_range width", high - low, 0, strict=True)
-    max_iter, tol = checks.integer("max_iter", max_iter), checks.number("tol", tol, 0)
-    if max_paths is not None:
-        max_paths = checks.integer("max_paths", max_paths, 0, problem.Y.shape[1])
-    options = Options((low, high), max_paths, max_iter, tol, checks.flag("scattering", scattering))
+    options = Options.checked(problem, angle_range, max_paths, max_iter, tol, scattering)
+    return reported(attempted(problem, options, memory))
+
+
+@dataclass(frozen=True)
+class Report:
+    """The fit that was chosen, which is described only if its receiver is chosen too."""
+
+    fitted: Fitted
+
+    def __call__(self) -> Solution:
+        """The description."""
+        return _solution(self.fitted)
+
+
+def attempted(problem: Problem, options: Options, memory: Memory | None = None) -> Attempt:
+    """The whole choice. Its `report` is a `Report`."""
     if isinstance(given := problem.calibration, Calibration) and given.delays_s.any():
         problem = undelayed(problem, given.delays_s, 0.0) if problem.delay_window else problem
     record = Record.of(problem)
@@ -66,16 +82,18 @@ def gridless(
     def draft(corrected: Problem) -> Draft:
         first = Fitted.first(options, record.continued(corrected))
 
-        def finish() -> tuple[Stage, Callable[[], Solution]]:
+        def finish() -> tuple[Stage, Report]:
             best = first.chosen()
             for propose in (chain_delays, spherical_waves) * corrected.corrects:
                 if (other := propose(first, best)) and other.criterion() > best.criterion():
                     best = other
-            return best.stage(corrected), partial(_solution, best)
+            if memory is not None:
+                best = max(best, recalled(best, memory), key=Fitted.criterion)
+            return best.stage(corrected), Report(best)
 
         return Draft(first.stage(corrected), finish)
 
-    return with_receiver(draft, problem)
+    return best_attempt(draft, problem)
 
 
 def _solution(best: Fitted) -> Solution:
@@ -94,6 +112,9 @@ def _solution(best: Fitted) -> Solution:
         solution.added_errors.append(
             (reduced.users[users], error / reduced.norms[users, None] ** 2)
         )
+    elif isinstance(outcome.model, Remembered) and not reduced.observation.shared:
+        users, errors = outcome.model.entry_errors(outcome.beliefs, reduced.observation)
+        solution.known_errors = reduced.users[users], errors / reduced.norms[users, None] ** 2
     return replace(
         solution,
         angle_range=angle_range,

@@ -18,7 +18,7 @@ from gsamp_lib.estimators.ep.reduction import Reduced
 from gsamp_lib.estimators.ep.solution import Record
 from gsamp_lib.estimators.priors.protocol import OwnPrior, as_prior, checked_posterior
 from gsamp_lib.estimators.problem import Draft, Problem, Solution, Stage, energy
-from gsamp_lib.estimators.receiver.choice import with_receiver
+from gsamp_lib.estimators.receiver.choice import best_attempt, reported
 from gsamp_lib.estimators.samples.observation import Observation
 from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
@@ -79,7 +79,7 @@ def with_prior(
 
         return Draft(stage(first), finish)
 
-    return with_receiver(draft, problem)
+    return reported(best_attempt(draft, problem))
 
 
 def _solution(record: Record, run: Run) -> Solution:

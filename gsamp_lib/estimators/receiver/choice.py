@@ -88,11 +88,11 @@ class Attempt:
         return replace(self, stage=stage, report=report)
 
 
-def with_receiver(method: Method, problem: Problem) -> Solution:
-    """The method's answer under the receiver with the greatest criterion."""
+def best_attempt(method: Method, problem: Problem) -> Attempt:
+    """The method's finished work under the receiver with the greatest criterion."""
     ideal = Attempt.of(method, problem, Receiver())
     if not problem.corrects:
-        return _reported(ideal.finished())
+        return ideal.finished()
     tried, start = [], ideal
     if empty := EmptySubcarriers.learned(ideal.refit()):
         receiver = Receiver({EmptySubcarriers: empty})
@@ -101,8 +101,8 @@ def with_receiver(method: Method, problem: Problem) -> Solution:
             tried, start = [] if masked.refit().leaves_no_doubt else [ideal.finished()], masked
     tried += _finished(method, start)
     if len(tried) == 1 or not any(one.stage.messages.users.size for one in tried):
-        return _reported(tried[0])  # where nobody is found in any case, nothing needs correcting
-    return _reported(max(tried, key=Attempt.criterion))
+        return tried[0]  # where nobody is found in any case, nothing needs correcting
+    return max(tried, key=Attempt.criterion)
 
 
 def _finished(method: Method, start: Attempt) -> list[Attempt]:
@@ -154,7 +154,8 @@ def _normalised(problem: Problem) -> Problem:
     return replace(problem, Y=Y, A=A, noise_var=noise_var, y_scale=y_scale)
 
 
-def _reported(best: Attempt) -> Solution:
+def reported(best: Attempt) -> Solution:
+    """Its answer, with what the receiver did."""
     assert best.report
     solution, receiver = best.report(), Receiver({**best.empty.parts, **best.receiver.parts})
     if not receiver.parts:

@@ -25,7 +25,7 @@ class Heard(NamedTuple):
     noise_var: float | None = None  # if symbols that have been combined gave it
 
 
-def capture(Y: Any, A: Any, sampling: Sampling) -> Heard:
+def capture(Y: Any, A: Any, sampling: Sampling, also: Array | None = None) -> Heard:
     """Check and copy them. Pilots are made the same for all columns where that loses nothing."""
     Y, mask, A = checked_samples(Y, A, sampling)
     _check_room(A.shape[1], sampling.shape)
@@ -34,13 +34,13 @@ def capture(Y: Any, A: Any, sampling: Sampling) -> Heard:
         sent = np.abs(A).max(axis=1) >= _SILENT * np.abs(A).max()
         sent[~sent.any(axis=1)] = sent.any(axis=0)  # a silent symbol still shows the noise
         seen = np.broadcast_to(sent[:, None], Y.shape) & (True if seen is None else seen)
-    observed = Observed.among(sampling, Y.shape, seen)
+    observed = Observed.among(sampling, Y.shape, seen, also)
     if seen is not None:
         kept = np.ix_(observed.symbols, observed.ports, observed.tones)
         Y, seen, A = Y[kept] * seen[kept], seen[kept], A[observed.symbols]
         A = A[..., observed.tones] if A.ndim == 3 else A
         checks.pilot_matrix("A", A.any(axis=2) if A.ndim == 3 else A)
-        if A.ndim == 3 and (shared := as_shared(Y, A, seen)):
+        if A.ndim == 3 and seen.any(axis=(0, 1)).all() and (shared := as_shared(Y, A, seen)):
             Y, A, seen, response, noise_var = shared
         seen = None if seen.all() else seen.reshape(len(A), -1)
     Y, A = np.ascontiguousarray(Y.reshape(len(A), -1)), np.ascontiguousarray(A)

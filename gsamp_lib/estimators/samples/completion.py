@@ -10,6 +10,12 @@ from gsamp_lib.estimators.problem import Problem, Solution
 from gsamp_lib.estimators.result import Paths, Result
 from gsamp_lib.estimators.samples.observed import Observed
 from gsamp_lib.model import Calibration
+from gsamp_lib.model.checks import Array
+
+ALIASED_PORTS = (
+    "The observed ports alias: several angles fit them equally and would differ at the "
+    "masked ports, so the channels there may be wrong. Narrow angle_range."
+)
 
 
 def completed(
@@ -20,13 +26,23 @@ def completed(
     `given` is the caller's calibration.
     """
     result = _with_errors(result, problem, solution, given)
-    response = 1.0 if problem.tone_response is None else problem.tone_response
+    assert result.error_var is not None
+    if solution.known_errors:
+        users, known = solution.known_errors
+        result.error_var[users] *= ~problem.observed.heard
+        result.error_var[users] += _as_the_callers(problem, users, known)
     for users, added in solution.added_errors:
-        if users.size and result.error_var is not None:
-            added = np.broadcast_to(added, (users.size, problem.Y.shape[1]))
-            added = added.reshape(-1, *problem.sampling.shape) * (problem.x_scale / response) ** 2
-            result.error_var[users] += problem.observed.padded(added).real
+        result.error_var[users] += _as_the_callers(problem, users, added)
     return result
+
+
+def _as_the_callers(problem: Problem, users: Array, errors: Array) -> Array | float:
+    if not users.size:
+        return 0.0
+    response = 1.0 if problem.tone_response is None else problem.tone_response
+    errors = np.broadcast_to(errors, (users.size, problem.Y.shape[1]))
+    errors = errors.reshape(-1, *problem.sampling.shape) * (problem.x_scale / response) ** 2
+    return problem.observed.padded(errors).real
 
 
 def _with_errors(
@@ -81,10 +97,7 @@ def _extended(result: Result, observed: Observed, given: Calibration | bool | No
         response = errors.gains[:, None] * errors.delay_response(whole.frequencies_hz)
         channels[:, missing] *= response[missing].reshape(channels[0, missing].shape)
     if result.ambiguous and ports_alias(result.sampling, whole.places()):
-        notes += (
-            "The observed ports alias: several angles fit them equally and would differ at the "
-            "masked ports, so the channels there may be wrong. Narrow angle_range.",
-        )
+        notes += (ALIASED_PORTS,)
     scale = np.sqrt(whole.array.n_ports / observed.ports.size)  # steering vectors have unit norm
     centres = result.array.positions.mean(), whole.array.positions.mean()
     return replace(

@@ -23,14 +23,22 @@ class Observed:
     length: int  # the caller's G
 
     @classmethod
-    def among(cls, whole: Sampling, shape: tuple[int, ...], seen: Array | None) -> "Observed":
-        """From what is `seen` of a Y of this `shape`, (G, N_o, F); None stands for all."""
+    def among(
+        cls, whole: Sampling, shape: tuple[int, ...], seen: Array | None, also: Array | None = None
+    ) -> "Observed":
+        """From what is `seen` of a Y of this `shape`, (G, N_o, F); None stands for all.
+
+        The ports and subcarriers that other frames have `also` heard are kept as well.
+        """
         if seen is None:
             symbols, ports, tones = map(np.arange, shape)
             return cls(whole, symbols, ports, tones, shape[0])
         if not seen.any():
             raise ValueError("Y: expected some observed samples, got none: all are masked")
         symbols, ports, tones = (np.flatnonzero(seen.any(axis=rest)) for rest in _OTHER_AXES)
+        if also is not None and also.shape == whole.shape:
+            others = also.reshape(shape[1:]).nonzero()
+            ports, tones = np.union1d(ports, others[0]), np.union1d(tones, others[1])
         if whole.frequencies_hz is not None and tones.size < 2:
             raise ValueError(
                 "Y: expected two or more observed subcarriers, got one; give that one alone, "
@@ -47,6 +55,12 @@ class Observed:
     def complete(self) -> bool:
         """Whether no port or subcarrier is missing."""
         return bool(self.ports.size * self.tones.size == np.prod(self.whole.shape))
+
+    @property
+    def heard(self) -> Array:
+        """Which they are, in the shape of the caller's channel."""
+        size = self.ports.size * self.tones.size
+        return self.padded(np.ones((1, size))).reshape(self.whole.shape) != 0
 
     def sampling(self) -> Sampling:
         """Of the observed ports and subcarriers."""

@@ -11,11 +11,8 @@ from gsamp_lib.model.checks import Array
 from gsamp_lib.model.planar import AnyArray
 from gsamp_lib.model.sampling import Sampling
 
-MANY_SNAPSHOTS = (
-    "many snapshots without pilots are outside the model: average them if the channel and the "
-    "signal stay the same, or else estimate each by itself"
-)
-POLARISATIONS = "two polarisations are outside the model: estimate each from its own ports"
+MANY_SNAPSHOTS = "many snapshots without pilots go to estimate_frames (--frames)"
+POLARISATIONS = "two polarisations go to estimate_frames (--frames), as a frame each"
 RESOURCE_BLOCK, SLOT = 12, 14  # in 5G, the subcarriers of one and the symbols of the other
 AXES = (
     "our axes are symbols, ports, subcarriers for Y, and symbols, users, subcarriers for A; from "
@@ -95,7 +92,7 @@ def _check_wideband(shape: tuple[int, ...], length: int, sampling: Sampling, alo
     ):
         hint = f"; its axes look out of order: {AXES}"
     elif alone and shape[1:] == sampling.shape:
-        hint = f"; give A for so many symbols, since {MANY_SNAPSHOTS}"
+        hint = f"; give A for so many symbols; {MANY_SNAPSHOTS}"
     elif np.prod(shape) == 2 * np.prod(expected) and shape[-1] != 2 * expected[-1]:
         hint = f"; {POLARISATIONS}"
     raise ValueError(f"Y: expected shape (G, N_o, F) = {expected}, got {shape}{hint}")
@@ -117,7 +114,8 @@ def _check_matrix(Y: Array) -> None:
         return
     hints = {
         1: "; for one user's snapshot, pass None as A",
-        3: "; for subcarriers, give frequencies_hz" + f"; {POLARISATIONS}" * (2 in Y.shape),
+        3: "; for subcarriers, give frequencies_hz, and for frames call estimate_frames"
+        + f"; {POLARISATIONS}" * (2 in Y.shape),
     }
     raise ValueError(f"Y: expected a 2-D array, got shape {Y.shape}{hints.get(Y.ndim, '')}")
 

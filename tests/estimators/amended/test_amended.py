@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 import gsamp_lib as gs
 from gsamp_lib.estimators.amended import refit
 from gsamp_lib.estimators.amended.step import jump
-from gsamp_lib.estimators.dispatch import SOLVERS, _defaults
+from gsamp_lib.estimators.dispatch import SOLVERS, defaults_of
 from gsamp_lib.experiments.scores.metrics import channel_nmse
 from gsamp_lib.experiments.scores.paper import scene_bounds
 
@@ -52,7 +52,7 @@ def test_with_the_switches_off_it_is_algorithm_2_bit_for_bit(options):
 
 
 def test_it_has_the_papers_defaults():
-    ours, paper = (_defaults(SOLVERS[method]) for method in (AMENDED, "gs-em-amp"))
+    ours, paper = (defaults_of(SOLVERS[method]) for method in (AMENDED, "gs-em-amp"))
     assert ours.keys() ^ paper.keys() == {*SWITCHES, "printed_a1", "absolute_tol"}
     assert all(ours[name] == paper[name] for name in ours.keys() & paper.keys())
 

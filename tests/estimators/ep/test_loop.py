@@ -36,7 +36,7 @@ def test_the_compiled_pass_equals_the_generic_one(changes):
     for prior in priors:
         beliefs, linear = prior.nobody(40, 16), LinearStep(problem.observation, problem.noise_var)
         linear.update(beliefs, calibrate=False)
-        cavity = linear.cavity(beliefs, np.arange(40), prior)
+        cavity = linear.cavity(beliefs, np.arange(40), np.ones(40, bool))
         prior.denoise(cavity, beliefs, -2.0)
         found.append(beliefs)
         residuals.append(cavity.residual)

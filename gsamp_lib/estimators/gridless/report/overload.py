@@ -14,6 +14,7 @@ PILED_UP = 0.8  # nor are the gains of this many paths a symbol from one directi
 DROWNED = 20.0  # τ over the noise, which the users that were not found have raised
 BARELY_FOUND, BARELY_FOUND_SHARE = 20.0, 0.2  # nats of evidence, and the share of users below that
 
+MOSTLY_SOUGHT = 0.25  # of the users, whose paths were not remembered
 MOSTLY_FOUND = 0.8  # of the users that the caller says are there
 
 
@@ -23,7 +24,8 @@ def overload_notes(runs: Runs, outcome: Outcome, n_active: int | None) -> list[s
     if observation.n_users <= max(observation.length, 1):
         return []
     users, length = np.flatnonzero(outcome.beliefs.activity > 0.5), observation.length
-    fewest = length if observation.shared or length > SHORT_PILOTS else 1
+    heard = observation.n_samples / observation.mask.any(axis=0).sum()  # by a column that is at all
+    fewest = heard if observation.shared or heard > SHORT_PILOTS else 1
     if n_active and n_active >= length and users.size < MOSTLY_FOUND * n_active:
         return [
             f"There are more users than can be separated: n_active is {n_active}, and only "
@@ -33,9 +35,9 @@ def overload_notes(runs: Runs, outcome: Outcome, n_active: int | None) -> list[s
     if users.size < fewest:
         return []
     found, geometry = outcome.beliefs.of(users), outcome.model.geometry
-    places = (
-        wrapped(geometry, found.frequencies, found.gains)[0][found.gains != 0] * geometry.spreads
-    )
+    sought = np.mean(found.sought) > MOSTLY_SOUGHT  # angles that are known cannot be confused
+    places = wrapped(geometry, found.frequencies, found.gains)[0][(found.gains != 0) & sought]
+    places = places * geometry.spreads
     piles = KDTree(places).query_ball_point(places, MAIN_LOBE / 2, return_length=True)
     if (taken := outcome.beliefs.degrees_of_freedom / length) > OVERLOADED:
         sign = f"their channels took {taken:.2f} unknowns a sample"

@@ -16,6 +16,7 @@ from gsamp_lib.estimators.result import ERROR_NAMES, Paths, no_paths
 from gsamp_lib.model import Calibration
 from gsamp_lib.model.calibration import UNKNOWN_PHASE
 from gsamp_lib.model.checks import Array
+from gsamp_lib.model.sampling import Sampling
 
 MIRROR_SIGMAS = 2.0  # a mirror image this near to the range fits as well
 
@@ -85,23 +86,31 @@ def user_paths(
         frequencies, gains = wrapped(geometry, some.frequencies, some.gains, starts[group, None])
         gains = gains * np.exp(2j * np.pi * frequencies @ centre)  # phase at the origin
         if calibration is not None:
-            shifts, factors = _unidentified(geometry, calibration, frequencies, centre)
+            shifts, factors = unidentified(geometry, calibration, frequencies, centre)
             errors, gain_std = np.hypot(errors, shifts), np.hypot(gain_std, factors * abs(gains))
         columns = {"gains": gains / scales[group], "gain_std": gain_std / scales[group]}
-        columns |= {"maybe_two": maybe_two, "mirrored": np.zeros(gains.shape, bool)}
-        for d, name in enumerate(sampling.names):
-            values, spread = frequencies[..., d], errors[..., d]
-            if name.startswith("angles"):
-                mirrored = _has_mirror(geometry, d, sampling.alias_periods[d], values, spread)
-                values, spread = _angles(values, spread, mirrored)
-                columns["mirrored"] |= mirrored
-            elif name == "distances":
-                values, spread = _distances(columns["angles"], columns["angle_std"], values, spread)
-            columns |= {name: values, ERROR_NAMES[name]: spread}
+        columns |= {"maybe_two": maybe_two} | placed(sampling, geometry, frequencies, errors)
         paths |= {
             int(k): Paths(**{n: v[i] for n, v in columns.items()}) for i, k in enumerate(group)
         }
     return [paths[user] for user in range(len(norms))]
+
+
+def placed(
+    sampling: Sampling, geometry: Geometry, frequencies: Array, errors: Array
+) -> dict[str, Array]:
+    """The fields of `Paths` that follow from these frequencies (..., D) and their errors."""
+    columns = {"mirrored": np.zeros(frequencies.shape[:-1], bool)}
+    for d, name in enumerate(sampling.names):
+        values, spread = frequencies[..., d], errors[..., d]
+        if name.startswith("angles"):
+            mirrored = _has_mirror(geometry, d, sampling.alias_periods[d], values, spread)
+            values, spread = _angles(values, spread, mirrored)
+            columns["mirrored"] |= mirrored
+        elif name == "distances":
+            values, spread = _distances(columns["angles"], columns["angle_std"], values, spread)
+        columns |= {name: values, ERROR_NAMES[name]: spread}
+    return columns
 
 
 def _angles(cosines: Array, spread: Array, mirrored: Array) -> tuple[Array, Array]:
@@ -122,7 +131,7 @@ def _distances(angles: Array, angle_std: Array, bends: Array, spread: Array) -> 
         )
 
 
-def _unidentified(
+def unidentified(
     geometry: Geometry, calibration: Calibration, frequencies: Array, centre: Array
 ) -> tuple[Array, Array]:
     """The errors of each frequency and, as a share, of each gain, that no user could have shown.

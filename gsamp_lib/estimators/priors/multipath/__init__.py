@@ -12,5 +12,6 @@ odds        how many paths to expect
 dense       dense multipath, with its `profiles`, their `likelihood` and their `learning`
 ports       the ports' errors
 denoiser/   the posterior: it fits 0, 1, 2, ... paths to a row, and averages the fits by evidence
+shared/     paths that many frames share, which make a `memory`; `remembered` is the prior with one
 state       the records that the denoiser is given
 """

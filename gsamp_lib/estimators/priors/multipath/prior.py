@@ -92,8 +92,14 @@ class MultipathPrior(RowPrior):
 
     def denoise(self, cavity: Cavity, beliefs: PathBeliefs, log_odds: float) -> None:
         """In one compiled kernel."""
+        self.denoise_as(cavity.users, cavity, beliefs, log_odds)
+
+    def denoise_as(
+        self, users: Array, cavity: Cavity, beliefs: PathBeliefs, log_odds: float
+    ) -> None:
+        """With the dense multipath of `users`, whatever their places in `beliefs` are."""
         odds = self.odds._replace(models=self.odds.models - [0, self.dense_penalty])
-        denoise_users(self.geometry, self.modes(cavity.users), cavity, beliefs, odds, log_odds)
+        denoise_users(self.geometry, self.modes(users), cavity, beliefs, odds, log_odds)
 
     def nobody(self, n_users: int, size: int) -> PathBeliefs:
         """With room for the paths."""

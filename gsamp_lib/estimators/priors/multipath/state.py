@@ -45,6 +45,11 @@ class PathBeliefs(Beliefs):
         super().forget(users)
         self.order[users] = 0
 
+    @property
+    def sought(self) -> Array:
+        """(K,) whether its paths were searched for, and not remembered."""
+        return self.chances.sum(axis=(1, 2)) > 0
+
     def path_snrs(self) -> Array:
         """(K, L_max) each path's power over that of the noise and dense multipath; 0 if absent."""
         present = np.arange(self.gains.shape[1]) < self.order[:, None]
