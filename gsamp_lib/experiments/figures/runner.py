@@ -20,6 +20,7 @@ OUR_FIGURES = (
     "hardware",
     "geometries",
     "switching",
+    "frames",
     "winners",
     "phases",
 )

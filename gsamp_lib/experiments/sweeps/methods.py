@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from gsamp_lib._loading import load, load_function
-from gsamp_lib.estimators import METHODS, Result, estimate
+from gsamp_lib.estimators import METHODS, Frames, Result, estimate, estimate_frames
 from gsamp_lib.estimators.dispatch import check_options, method_options
+from gsamp_lib.estimators.notes import held_back
 from gsamp_lib.estimators.problem import Callback, Solution, energy
 from gsamp_lib.model import Scene, checks
 
@@ -17,6 +18,8 @@ TOLD_FADING = ", told the fading"
 VARIANTS: dict[str, dict[str, Any]] = {
     "em-amp-per-column": {"method": "em-amp", "per_column": True},
     "jakes-gp": {"method": "somp-ls"},  # `PortScores` does the interpolation
+    "gridless-frames": {"method": "gridless", "frames": "all"},
+    "gridless-memory": {"method": "gridless", "frames": "earlier"},
 }
 
 
@@ -31,6 +34,9 @@ class Method:
         """Refuse an option that this method does not take."""
         names = {**self.options, **options}
         if isinstance(self.solver, str):
+            if "frames" in names:
+                checks.choice("frames", names.pop("frames"), ("all", "earlier"))
+                checks.choice("method, with frames", self.solver, METHODS[:1])
             check_options(self.solver, names)
         elif (valid := _keywords(self.solver)) is not None:
             for name in names:
@@ -59,12 +65,31 @@ class Method:
             options["fading"] = scene.fading
         offered = {name: value for name, value in scene.options.items() if name not in options}
         offered |= told if callback is None else {**told, "callback": callback}
+        if isinstance(self.solver, str) and (used := options.pop("frames", None)):
+            return _with_frames(scene, used, offered | options | {"callback": None})
         if isinstance(self.solver, str):
             return estimate(scene.Y, scene.A, scene.array, self.solver, **offered, **options)
         valid = _keywords(self.solver)
         offered = {name: value for name, value in offered.items() if valid is None or name in valid}
+        if "earlier" in (valid or ()):
+            offered["earlier"] = [(frame.Y.copy(), frame.A.copy()) for frame in scene.earlier]
         answer = self.solver(scene.Y.copy(), scene.A.copy(), scene.array, **offered, **options)
         return _as_result(answer, scene, told)
+
+
+def _with_frames(scene: Scene, used: str, options: dict[str, Any]) -> Result:
+    """The last frame, estimated with all the others, or with the memory of the earlier ones."""
+
+    def jointly(frames: Sequence[Scene]) -> Frames:
+        own: dict[str, Any] = options | {"noise_var": options["noise_var"] and frames[0].noise_var}
+        Y, A = [frame.Y for frame in frames], frames[0].A
+        return estimate_frames(Y, A, scene.array, **own)
+
+    if used == "all":
+        return jointly(scene.frames)[-1]
+    with held_back():
+        memory = jointly(scene.earlier).prior if scene.earlier else None
+    return estimate(scene.Y, scene.A, scene.array, prior=memory, **options)
 
 
 def resolve_methods(*groups: Any) -> dict[str, Method]:
