@@ -1,6 +1,7 @@
 """`gsamp estimate`."""
 
 import argparse
+import functools
 import math
 import os
 import warnings
@@ -27,7 +28,11 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument
     add("file", type=Path, help=".mat, .npz or .h5 with Y and A; or .npy or text with Y")
     add("pilots", type=Path, nargs="?", help="the file with A, if the first has none")
-    add("--snapshot", action="store_true", help="the file is one user's vector, with no pilots")
+    kind = parser.add_mutually_exclusive_group().add_argument
+    kind("--snapshot", action="store_true", help="the file is one user's vector, with no pilots")
+    kind(
+        "--frames", action="store_true", help="Y has frames first, which share paths; A is optional"
+    )
     add("-o", "--output", type=Path, help="write .npz or .nc (users from 0), or .mat (from 1)")
     add("-f", "--force", "--overwrite", action="store_true", help="replace existing files")
     add("--plot", nargs="?", const="", metavar="FILE", help="draw activity and paths")
@@ -55,6 +60,7 @@ def add_command(commands: Any) -> None:
         metavar=("NAME", "VALUE"),
         help="an option of the method: --option max_paths 4",
     )
+    add("--prior", type=Path, metavar="FILE", help="remember the paths in a result of --frames")
     add("--no-corrections", action="store_true", help="take the receiver as ideal")
     add = group.add_mutually_exclusive_group().add_argument
     add("--angle-range", nargs=2, type=float, metavar=("LOW", "HIGH"), help="gridless; radians")
@@ -63,17 +69,19 @@ def add_command(commands: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from gsamp_lib.estimators import FitWarning
-    from gsamp_lib.estimators.dispatch import check_options, estimate
-    from gsamp_lib.io import load_capture, report, results
-    from gsamp_lib.io.capture import load_snapshot
+    import numpy as np
+
+    from gsamp_lib import io
+    from gsamp_lib.estimators import FitWarning, estimate, estimate_frames
+    from gsamp_lib.estimators.dispatch import check_options
+    from gsamp_lib.io import report, results
     from gsamp_lib.model import checks
 
     if args.snapshot and (args.pilots or args.a_name):
         raise ValueError(f"--snapshot: expected no pilots, got {args.pilots or args.a_name}")
     if args.n_active is not None:
         args.n_active = checks.integer("--n-active", args.n_active, 0)
-    options = _options(args)
+    options = _options(args) | ({"prior": io.load_frames(args.prior).prior} if args.prior else {})
     check_options(args.method, options)
     base = 0 if args.output is None else results.index_base(args.output)
     picture = _picture_path(args)
@@ -81,35 +89,24 @@ def _run(args: argparse.Namespace) -> None:
 
     names = {name: getattr(args, name) for name in ("y_name", "a_name", "noise_name")}
     read_noise = args.noise_var is None and not args.learn_noise
-    if args.snapshot:
-        capture = load_snapshot(
-            args.file,
-            y_name=args.y_name,
-            noise_name=args.noise_name,
-            read_noise=read_noise,
-            wideband=geometry.is_wideband(args),
-            mask_nan=mask.marks_by_nan(args),
-        )
-    else:
-        capture = load_capture(
-            args.file, args.pilots, read_noise=read_noise, mask_nan=mask.marks_by_nan(args), **names
-        )
-    noise_var = capture.noise_var if read_noise else args.noise_var
-    geometry.check_axes(args, capture.Y.shape, capture.A.shape)
-    array = geometry.array(args, capture.Y.shape[1])
-    options |= geometry.options(args, capture.Y.shape, array)
+    Y, A, stored_noise = _read(args, names, read_noise)
+    noise_var = stored_noise if read_noise else args.noise_var
+    shape = Y.shape[args.frames and A is not None :]  # as symbols, ports and any subcarriers
+    if len(shape) < 2:
+        raise ValueError(f"Y: expected frames, {'symbols, ' * (A is not None)}ports; got {Y.shape}")
+    geometry.check_axes(args, shape, np.shape(A))
+    array = geometry.array(args, shape[1])
+    options |= geometry.options(args, shape, array)
     earlier = options.get("calibration")
+    steps: Any = estimate, io.save_result, report.plot_result, report.summary
+    if args.frames:
+        run = functools.partial(estimate_frames, progress=True)
+        steps = run, io.save_frames, report.plot_frames, report.frames_summary
+    run, save, plot, summary = steps
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FitWarning)  # the summary prints the notes
-        result = estimate(
-            mask.masked(args, capture.Y),
-            capture.A,
-            array,
-            args.method,
-            noise_var,
-            args.n_active,
-            **options,
-        )
+        heard = mask.masked(args, Y, len(shape) - 1)
+        result = run(heard, A, array, args.method, noise_var, args.n_active, **options)
 
     source = "learned" if noise_var is None else "from the file" if read_noise else "as given"
     if args.output is not None:
@@ -118,18 +115,37 @@ def _run(args: argparse.Namespace) -> None:
         used |= {} if args.mask is None else {"mask": [Path(word).name for word in args.mask]}
         if args.calibration is not None:  # its values are in the result
             options["calibration"] = args.calibration.name
+        options |= {"prior": args.prior.name} if args.prior else {}
         settings = {"files": files, **names, **used, "options": options}
-        results.save_result(result, args.output, settings, args.force)
+        save(result, args.output, settings, args.force)
     if picture is not None:
         with atomic_write(picture, args.force) as partial:
-            report.plot_result(result, base).savefig(partial, dpi=150)
-    print(report.summary(result, base, source))
-    if capture.Y.any() and not capture.Y.imag.any():
+            plot(result, base).savefig(partial, dpi=150)
+    print(summary(result, base, source))
+    if Y.any() and not Y.imag.any():
         print("note: Y is real; check that its imaginary part was exported")
     if args.calibration is not None and earlier is None:
         print(f"note: {args.calibration} holds no port errors, so none were taken from it")
     for path in filter(None, (args.output, picture)):
         print(f"wrote {path}")
+
+
+def _read(args: argparse.Namespace, names: dict[str, Any], read_noise: bool) -> tuple[Any, ...]:
+    """Y, A and the file's noise variance."""
+    from gsamp_lib.io.capture import load_capture, load_many, load_snapshot
+
+    options: dict[str, Any] = names | {
+        "read_noise": read_noise,
+        "mask_nan": mask.marks_by_nan(args),
+    }
+    if args.frames:
+        return load_many(args.file, args.pilots, **options)
+    if args.snapshot:
+        del options["a_name"]
+        capture = load_snapshot(args.file, wideband=geometry.is_wideband(args), **options)
+    else:
+        capture = load_capture(args.file, args.pilots, **options)
+    return capture.Y, capture.A, capture.noise_var
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
@@ -167,7 +183,7 @@ def _picture_path(args: argparse.Namespace) -> Path | None:
 
 def _check_outputs(args: argparse.Namespace, outputs: list[Path]) -> None:
     lists = (" ".join(words or ()) for words in (args.positions, args.frequencies_hz, args.mask))
-    inputs = [args.file, args.pilots or "", args.calibration or "", *lists]
+    inputs = [args.file, args.pilots or "", args.calibration or "", args.prior or "", *lists]
     for path in outputs:
         if path.exists():
             if any(os.path.isfile(given) and path.samefile(given) for given in inputs):

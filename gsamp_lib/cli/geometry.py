@@ -96,7 +96,7 @@ def options(args: argparse.Namespace, shape: tuple[int, ...], ports: "AnyArray")
     if len(shape) == 3 and not is_wideband(args):
         raise ValueError(
             f"Y has shape {shape}; if its third axis holds subcarriers, "
-            "give --subcarrier-spacing-hz or --frequencies-hz"
+            "give --subcarrier-spacing-hz or --frequencies-hz; if its first holds frames, --frames"
         )
     if len(shape) != 3 and (is_wideband(args) or {args.min_delay_s, args.max_delay_s} != {None}):
         raise ValueError(f"Y: expected subcarriers on a third axis, got shape {shape}; {AXES}")

@@ -27,8 +27,8 @@ def marks_by_nan(args: argparse.Namespace) -> bool:
     return [word.lower() for word in args.mask or ()] == ["nan"]
 
 
-def masked(args: argparse.Namespace, Y: "Array") -> "Array":
-    """Y with the mask that the flag lists or names."""
+def masked(args: argparse.Namespace, Y: "Array", axes: int) -> "Array":
+    """Y with the mask that the flag lists or names. A channel has its last so many `axes`."""
     import numpy as np
 
     if args.mask is None or marks_by_nan(args):
@@ -38,7 +38,7 @@ def masked(args: argparse.Namespace, Y: "Array") -> "Array":
         raise ValueError(
             "--mask: expected 1 where a sample is missing and 0 elsewhere, got other values"
         )
-    layouts = {Y.shape, Y.shape[1:], Y.shape[-1:], (Y.shape[1], 1)[: Y.ndim - 1]}
+    layouts = {Y.shape[first:] for first in range(Y.ndim)} | {(Y.shape[-axes], 1)[:axes]}
     fitting = [shape for shape in layouts if _bare(shape) == _bare(mask.shape)]
     spread = [np.broadcast_to(mask.reshape(shape) > 0, Y.shape) for shape in fitting]
     if not spread or any(not np.array_equal(other, spread[0]) for other in spread):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gsamp_lib._files import PathLike
-from gsamp_lib.estimators.samples.shapes import MANY_SNAPSHOTS, POLARISATIONS, naming_the_axes
+from gsamp_lib.estimators.samples.shapes import naming_the_axes
 from gsamp_lib.io.csv_files import read_csv
 from gsamp_lib.io.hdf5_files import hdf5_variables
 from gsamp_lib.io.mat_files import mat_variables
@@ -18,7 +18,7 @@ from gsamp_lib.model import checks
 from gsamp_lib.model.checks import Array
 
 _SINGLE = (".npy", ".csv", ".tsv", ".txt", ".dat")
-_SNAPSHOT_HINT = "add --snapshot if it is one user's snapshot"
+_SNAPSHOT_HINT = "add --snapshot if it is one user's snapshot, or --frames if it is many"
 _NOISE_NAMES = ("psi", "noise_var")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
@@ -103,19 +103,44 @@ def load_snapshot(
     """
     with _reading(Path(path)):
         variables = _variables(Path(path), y_name or "Y")
-        if y_name is None and not _matches(variables, ["Y"]):
-            names = _matches(variables, ["h"]) or _besides_noise(variables, noise_name)
-            y_name = names[0] if len(names) == 1 else None
-        h = _samples(_pick(variables, "Y", y_name), None, mask_nan)
+        h = _samples(_pick(variables, "Y", y_name or _lone(variables, noise_name)), None, mask_nan)
         if h.squeeze().ndim > 1 + wideband:
             expected = "ports by subcarriers" if wideband else "one row or column"
             raise FileProblem(
-                f"--snapshot expects {expected}, got shape {h.shape}; "
-                f"{MANY_SNAPSHOTS}; {POLARISATIONS}"
+                f"--snapshot expects {expected}, got shape {h.shape}; for many snapshots or two "
+                "polarisations, a row each, use --frames"
             )
         noise_var = _noise(variables, noise_name) if read_noise else None
     Y = h.reshape(1, -1, h.shape[-1]) if wideband else h.reshape(1, -1)
     return Capture(Y, np.ones((1, 1), complex), noise_var)
+
+
+def load_many(
+    path: PathLike,
+    pilots: PathLike | None = None,
+    *,
+    y_name: str | None = None,
+    a_name: str | None = None,
+    noise_name: str | None = None,
+    read_noise: bool = True,
+    mask_nan: bool = False,
+) -> tuple[Array, Array | None, float | None]:
+    """`load_capture`, for `estimate_frames`. A is None if no file has pilots."""
+    with _reading(Path(path)):
+        variables = _variables(Path(path), y_name or "Y")
+        Y = _samples(_pick(variables, "Y", y_name or _lone(variables, noise_name)), None, mask_nan)
+        noise_var = _noise(variables, noise_name) if read_noise else None
+    with _reading(Path(pilots or path)):
+        variables = variables if pilots is None else _variables(Path(pilots), a_name or "A")
+        if not (pilots or a_name or _matches(variables, ["A"])):
+            return Y, None, noise_var
+        return Y, checks.finite_array("A", _pick(variables, "A", a_name)), noise_var
+
+
+def _lone(variables: Variables, noise_name: str | None) -> str | None:
+    """What stands for Y in a file that has none: h, or its one array."""
+    names = _matches(variables, ["h"]) or _besides_noise(variables, noise_name)
+    return names[0] if len(names) == 1 and not _matches(variables, ["Y"]) else None
 
 
 def load_numbers(path: PathLike, *names: str, real: bool = True) -> Array:

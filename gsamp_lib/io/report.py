@@ -1,10 +1,11 @@
 """An estimate as a short text and as a picture."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gsamp_lib.estimators import Paths, Result
+from gsamp_lib.estimators import Frames, Paths, Result
 from gsamp_lib.estimators.multipath import Multipath
 from gsamp_lib.model import Calibration
 
@@ -67,6 +68,50 @@ def summary(result: Result, base: int, noise_source: str) -> str:
     return "\n".join(lines)
 
 
+def frames_summary(frames: Frames, base: int, noise_source: str) -> str:
+    """`summary`, with the users who sent in any frame and the paths that they share."""
+    lines = [f"frames: {len(frames)}", summary(_overall(frames), base, noise_source)]
+    if corrected := [(t, own) for t, result in enumerate(frames) if (own := result.corrections)]:
+        first, words = corrected[0][0] + base, "; ".join(corrected[0][1].describe(base))
+        lines.append(f"corrected {len(corrected)} frames; in frame {first}: {words}")
+    if (spread := frames.prior.timing_std_s.max(initial=0)) > 0:
+        lines.append(f"timing varies between frames, by up to {1e9 * spread:.1f} ns rms")
+    return "\n".join(lines)
+
+
+def _overall(frames: Frames) -> Result:
+    """A user's activity is the share of the frames in which it sent."""
+    each = np.array([(own.converged, own.n_iter, own.noise_var) for own in frames])
+    return replace(
+        frames[0],
+        activity=frames.activity.mean(axis=0),
+        active=frames.active,
+        paths=frames.paths,
+        converged=bool(each[:, 0].all()),
+        n_iter=int(each[:, 1].max()),
+        noise_var=float(np.median(each[:, 2])),
+        notes=frames.notes,
+        corrections=None,
+        multipath=None,
+    )
+
+
+def plot_frames(frames: Frames, base: int = 0) -> "Figure":
+    """`plot_result` for the shared paths, and below it each user's power in each frame."""
+    figure = plot_result(_overall(frames), base, spare=1)
+    users, panel = frames.active[:_LISTED_USERS], figure.axes[len(frames[0].sampling.names) + 1]
+    rows = frames.channels[:, users].reshape(len(frames), users.size, frames.channels[0, 0].size)
+    powers = _power_db(np.linalg.norm(rows, axis=2) / np.sqrt(rows.shape[2]))
+    powers[frames.activity[:, users] <= 0.5] = np.nan
+    for user, own in zip(users, powers.T, strict=True):
+        panel.plot(np.arange(len(frames)) + base, own, ".", markersize=4, label=user + base)
+    panel.set(xlabel=f"Frame, counted from {base}", ylabel="Power of a sample (dB)")
+    if users.size:
+        panel.legend(title="User", fontsize=7, ncols=2, loc="center left", bbox_to_anchor=(1, 0.5))
+    figure.axes[0].set_ylabel("Share of the frames")
+    return figure
+
+
 def _dense(own: Multipath) -> str:
     words = f"; {100 * own.dense_share:.0f} % dense multipath"
     if own.mean_delay_s is None or own.delay_spread_s is None:
@@ -106,14 +151,17 @@ def _path(paths: Paths, index: int) -> str:
     return f"{' / '.join(places)} ({'; '.join(details)})"
 
 
-def plot_result(result: Result, base: int = 0) -> "Figure":
-    """Every user's activity and, from a geometric method, the active users' paths."""
+def plot_result(result: Result, base: int = 0, spare: int = 0) -> "Figure":
+    """Every user's activity and any paths of the active users, above `spare` empty panels."""
     from gsamp_lib._figure import Figure
 
     names = () if result.paths is None else result.sampling.names
     rows = 1 + len(names)
-    figure = Figure((6.4, 2.4 * rows), layout="constrained")
-    panels = figure.subplots(rows, 1, sharex=True, squeeze=False)[:, 0]
+    figure = Figure((6.4, 2.4 * (rows + spare)), layout="constrained")
+    panels = figure.subplots(rows + spare, 1, squeeze=False)[:rows, 0]
+    for panel in panels[1:]:
+        panel.sharex(panels[0])
+    panels[0].locator_params(axis="x", integer=True, min_n_ticks=1)
     panels[0].vlines(np.arange(result.activity.size) + base, 0, result.activity, color="0.5")
     panels[0].plot(result.active + base, result.activity[result.active], "o", markersize=4)
     panels[0].set(ylabel="Activity", ylim=(0, 1.05), title=f"{result.active.size} active users")

@@ -19,13 +19,14 @@ from gsamp_lib.model import Calibration, Corrections, Frame, checks
 from gsamp_lib.model.planar import array_at
 
 FORMAT_VERSION = 6
+FRAMES_VERSION = "frames_format_version"  # only a file of frames has this field
 _INDEX_BASE = {".npz": 0, ".mat": 1, ".nc": 0}
 _PATH_MARKS = ("maybe_two", "mirrored")  # stored as 0 or 1, which every format holds
 _PATH_FIELDS = tuple(field.name for field in dataclasses.fields(Paths))
 _CORRECTION_INDICES = ("dc_chains", "masked_subcarriers")  # count from the file's base
 _LIMITS = ("min_distance", "min_delay_s", "max_delay_s")
 # An array has as many of these as it has axes.
-_DIMENSIONS = {
+DIMENSIONS = {
     "channels": ("user", "port", "subcarrier"),
     "error_var": ("user", "port", "subcarrier"),
     "activity": ("user",),
@@ -70,21 +71,31 @@ def save_result(
 
     The file appears complete or not at all, and an existing one is replaced only if `overwrite`.
     """
-    fields = _flatten(result, index_base(path))
-    fields["settings"] = json.dumps(dict(settings or {}), default=lambda v: np.asarray(v).tolist())
+    write_fields(flatten(result, index_base(path)), DIMENSIONS, path, settings, overwrite)
+
+
+def write_fields(
+    fields: dict[str, Any],
+    dimensions: Mapping[str, tuple[str, ...]],
+    path: PathLike,
+    settings: Mapping[str, Any] | None,
+    overwrite: bool,
+) -> None:
+    """In netCDF, those that have no `dimensions` become attributes."""
+    text = json.dumps(dict(settings or {}), default=lambda v: np.asarray(v).tolist())
+    fields = fields | {"settings": text}
     with atomic_write(path, overwrite) as partial:
         if partial.suffix == ".npz":
             np.savez(partial, **fields)
         elif partial.suffix == ".mat":
-            scipy.io.savemat(
-                partial, {k: _for_matlab(v) for k, v in fields.items()}, oned_as="column"
-            )
+            values = {name: _for_matlab(value) for name, value in fields.items()}
+            scipy.io.savemat(partial, values, oned_as="column")
         else:
             import xarray as xr
 
             arrays = {
-                name: (dimensions[: np.ndim(fields[name])], fields[name])
-                for name, dimensions in _DIMENSIONS.items()
+                name: (own[: np.ndim(fields[name])], fields[name])
+                for name, own in dimensions.items()
                 if name in fields
             }
             attrs = {name: value for name, value in fields.items() if name not in arrays}
@@ -93,6 +104,13 @@ def save_result(
 
 def load_result(path: PathLike) -> Result:
     """Read what `save_result` wrote. Users count from 0 again, whatever the file's base."""
+    if FRAMES_VERSION in (fields := read_fields(path)):
+        raise ValueError(f"{path}: expected one result, got frames; read it with load_frames")
+    return restore(fields)
+
+
+def read_fields(path: PathLike) -> dict[str, Any]:
+    """Of any estimate that this release can open."""
     index_base(path)
     Path(path).open("rb").close()
     try:
@@ -103,8 +121,7 @@ def load_result(path: PathLike) -> Result:
         raise ValueError(f"{path}: expected a result written by gsamp, got another file")
     if (version := np.asarray(fields["format_version"]).item()) > FORMAT_VERSION:
         raise ValueError(f"{path}: its format {version:g} needs a newer gsamp-lib")
-    matrices = {name for name, dimensions in _DIMENSIONS.items() if len(dimensions) > 1}
-    return _restore({k: v if k in matrices else np.ravel(v) for k, v in fields.items()})
+    return fields
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -119,7 +136,8 @@ def _read(path: Path) -> dict[str, Any]:
     return {str(name): array.values for name, array in dataset.items()} | dataset.attrs
 
 
-def _flatten(result: Result, base: int) -> dict[str, Any]:
+def flatten(result: Result, base: int) -> dict[str, Any]:
+    """As arrays, numbers and text that every format holds."""
     fields: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "gsamp_version": gsamp_lib.__version__,
@@ -148,14 +166,27 @@ def _flatten(result: Result, base: int) -> dict[str, Any]:
     if result.multipath is not None:
         fields |= flatten_multipath(result.multipath, base)
     if result.paths is not None:
-        users = list(result.paths.values()) or [no_paths(result.sampling)]
-        counts = [paths.angles.size for paths in result.paths.values()]
-        fields["path_user"] = np.repeat(np.array(list(result.paths), int), counts) + base
-        for field in _PATH_FIELDS:
-            parts = [getattr(paths, field) for paths in users]
-            if all(part is not None for part in parts):
-                fields[f"path_{field}"] = np.concatenate([np.zeros(0), *parts])
+        fields |= flatten_paths(result.paths, no_paths(result.sampling), base)
     return fields
+
+
+def flatten_paths(paths: dict[int, Paths], none: Paths, base: int) -> dict[str, Any]:
+    """One user's after another's. `none` has the fields to write if there is no user."""
+    counts = [own.angles.size for own in paths.values()]
+    fields = {"path_user": np.repeat(np.array(list(paths), int), counts) + base}
+    for field in _PATH_FIELDS:
+        parts = [getattr(own, field) for own in paths.values() or [none]]
+        if all(part is not None for part in parts):
+            fields[f"path_{field}"] = np.concatenate([np.zeros(0), *parts])
+    return fields
+
+
+def restore_paths(fields: dict[str, Any], users: list[int], base: int) -> dict[int, Paths]:
+    """The inverse of that."""
+    stored = {name: np.ravel(values) for name, values in _group(fields, "path", Paths).items()}
+    stored |= {mark: stored[mark].astype(bool) for mark in _PATH_MARKS if mark in stored}
+    owners = np.ravel(fields["path_user"]) - base
+    return {k: Paths(**{name: own[owners == k] for name, own in stored.items()}) for k in users}
 
 
 def _for_matlab(value: Any) -> Any:
@@ -179,16 +210,12 @@ def _corrections(fields: dict[str, Any], base: int) -> Corrections | None:
     return Corrections(**stored) if stored else None
 
 
-def _restore(fields: dict[str, Any]) -> Result:
+def restore(fields: dict[str, Any]) -> Result:
+    """The inverse of `flatten`, for vectors that may have become matrices."""
+    fields = {k: v if len(DIMENSIONS.get(k, ())) > 1 else np.ravel(v) for k, v in fields.items()}
     base = int(fields["index_base"][0])
-    active, paths = fields["active"].astype(int) - base, None
-    if "path_user" in fields:
-        stored, owners = _group(fields, "path", Paths), fields["path_user"] - base
-        stored |= {mark: stored[mark].astype(bool) for mark in _PATH_MARKS if mark in stored}
-        paths = {
-            int(user): Paths(**{field: values[owners == user] for field, values in stored.items()})
-            for user in active
-        }
+    active = fields["active"].astype(int) - base
+    paths = restore_paths(fields, active.tolist(), base) if "path_user" in fields else None
     limits: dict[str, Any] = {name: float(fields[name][0]) for name in _LIMITS if name in fields}
     errors = _group(fields, "calibration", Calibration)
     diffuse, frame = _group(fields, "scattering", Scattering), _group(fields, "frame", Frame)
