@@ -13,6 +13,8 @@ NAMES = (
     "amendments",
     "simple_uses",
     "snapshot",
+    "frames",
+    "sources",
     "hardware",
     "receiver",
     "geometries",
