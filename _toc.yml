@@ -37,6 +37,9 @@ parts:
       - file: notebooks/15_switching
         sections:
           - file: notebooks/figures/figure_switching
+      - file: notebooks/17_frames
+        sections:
+          - file: notebooks/figures/figure_frames
       - file: notebooks/12_cities
         sections:
           - file: notebooks/figures/figure_cities
