@@ -73,7 +73,7 @@ def rivals(case: Case) -> dict[str, Scores]:
     return {
         f"{rival.__name__} {subarray}": judged(case, rival(case.Y, case.array, count, subarray))
         for rival in (root_music, esprit)
-        for subarray in (None, *SUBARRAYS * coherent)
+        for subarray in (None, *(SUBARRAYS if coherent else ()))
     }
 
 
