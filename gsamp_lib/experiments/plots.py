@@ -43,6 +43,7 @@ def plot_sweep(
     columns: str | None = None,
     log_x: bool = False,
     *,
+    log_y: bool = False,
     above: str | None = None,
     median: bool = False,
     width: float = style.COLUMN_INCHES,
@@ -54,6 +55,7 @@ def plot_sweep(
     The axis `x` runs across each panel and the axis `columns` across the figure. Each metric has a
     row of panels for every combination of the remaining axes. `above` names a curve, such as
     ``"bound-2"``, to measure the others from in decibels. `median` plots medians instead of means.
+    `log_y` suits an outage; a mean of zero then has no point, and decibels stay as they are.
     `titles` gives words to put first in the titles of a metric's panels. `curves` lists the methods
     and bounds to draw, in order, or maps each of them to its label in the legend.
     """
@@ -81,7 +83,7 @@ def plot_sweep(
             len(rows), len(cols), sharex=True, sharey="row", squeeze=False, height_ratios=heights
         )
         for (i, (metric, row)), (j, col) in itertools.product(enumerate(rows), enumerate(cols)):
-            _draw(panels[i, j], summaries[metric].sel(row | col), x, metric, looks)
+            _draw(panels[i, j], summaries[metric].sel(row | col), x, metric, looks, log_y)
             titled = row | col if i == 0 or row else {}
             words = [titles[metric]] if titles and metric in titles else []
             words += [style.panel_title(*item) for item in titled.items()]
@@ -237,7 +239,10 @@ def _height(metric: str, n_rows: int) -> float:
     return (2.3 if n_rows <= 2 else 1.55) * (0.75 if metric in ("ade", "port_loss_db") else 1)
 
 
-def _draw(panel: Axes, summary: xr.Dataset, x: str, metric: str, looks: dict[str, Any]) -> None:
+def _draw(
+    panel: Axes, summary: xr.Dataset, x: str, metric: str, looks: dict[str, Any], log_y: bool
+) -> None:
+    log_y = metric in ("ade", "missed") or (log_y and "nmse" not in metric)
     if summary[x].dtype.kind in "iuf":
         summary = summary.sortby(x)
     elif summary[x].dtype.kind in "OUT":
@@ -251,7 +256,7 @@ def _draw(panel: Axes, summary: xr.Dataset, x: str, metric: str, looks: dict[str
             low = np.maximum(low, np.minimum(mean, 0))
         if not np.isfinite(mean).any():
             continue
-        if metric in ("ade", "missed"):  # a point with no miss has no place on a log axis
+        if log_y:  # on which zero has no place
             mean, low = np.where(mean > 0, mean, np.nan), np.maximum(low, mean / 10)
         look = dict(looks[name])
         if mean.size == 1 and not look["marker"]:
@@ -259,7 +264,7 @@ def _draw(panel: Axes, summary: xr.Dataset, x: str, metric: str, looks: dict[str
         gid = MEASURED if metric in ("milliseconds", "seconds") else None
         panel.plot(curve[x].values, mean, markevery=max(mean.size // 8, 1), gid=gid, **look)
         panel.fill_between(curve[x].values, low, high, color=look["color"], alpha=0.18, linewidth=0)
-    if metric in ("ade", "missed"):
+    if log_y:
         if not np.any(summary["mean"] > 0):
             panel.set_ylim(1e-4, 1)
         panel.set_yscale("log")

@@ -55,7 +55,8 @@ class FigurePage:
         show(views.values(), alt)
         files = {"PDF": f"{self.name}{suffix}.pdf", "CSV": f"{self.name}.csv"}
         links = (f"{{download}}`{kind} </results/{file}>`" for kind, file in files.items())
-        bands = "" if suffix else f" · A mean has a 95 % band. {provenance([self.results])}"
+        band = "A mean has a 95 % band. " * (not self.layouts[suffix].get("median"))
+        bands = "" if suffix else f" · {band}{provenance([self.results])}"
         if views:
             say(" · ".join(links) + bands)
 

@@ -21,6 +21,7 @@ OUR_FIGURES = (
     "geometries",
     "switching",
     "frames",
+    "rate",
     "winners",
     "phases",
 )

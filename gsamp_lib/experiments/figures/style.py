@@ -72,6 +72,7 @@ _CURVES: dict[str, tuple[str, str, str, Any]] = {
     "s-bar": ("S-BAR, told the users", "#E69F00", "X", "--"),
     "s-bar-sector": ("S-BAR, told the sector too", "#8C613C", "P", "-."),
     "best-port": ("The best port", "0.45", "", "-"),
+    "perfect": ("Perfect knowledge, for free", "0.45", "", "-"),
     "fixed-port": ("One fixed port", "black", "", ":"),
 }
 _OTHER_COLOURS = ("#B2182B", "#1B7837", "#542788", "#4D4D4D", "#01665E")
@@ -111,6 +112,9 @@ _LABELS = {
     "port_loss_db": "Selection loss (dB)",
     "port_rate": "Rate (bit/s/Hz)",
     "port_outage": "Outage",
+    "fama_outage": "Outage",
+    "sum_rate": "Sum rate (bit/s/Hz)",
+    "net_rate": "Net rate (bit/s/Hz)",
     "n_frames": "Frames $T$",
     "n_chains": "Radio chains",
     "dwell": "Dwell (symbols)",
@@ -165,6 +169,8 @@ def panel_title(name: str, value: Any) -> str:
         "n_ports": "$N_o$ = {}",
         "max_paths": r"$L_{{\max}}$ = {}",
         "subsampling": "$G/K$ = {}",
+        "n_chains": "chains: {}",
+        "dwell": "dwell: {}",
     }
     if isinstance(value, str):
         return value

@@ -1,5 +1,6 @@
 """Scoring results and scenes, and summarising the scores over trials."""
 
+from gsamp_lib.experiments.scores.fama import FamaScores
 from gsamp_lib.experiments.scores.frames import frames_bounds
 from gsamp_lib.experiments.scores.hardware import (
     calibration_bounds,
@@ -20,6 +21,7 @@ from gsamp_lib.experiments.scores.paper import (
 
 __all__ = [
     "Bounder",
+    "FamaScores",
     "Scorer",
     "Scores",
     "calibration_bounds",
