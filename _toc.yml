@@ -25,28 +25,28 @@ parts:
       - file: notebooks/10_amendments
         sections:
           - file: notebooks/figures/figure_amendments
-      - file: notebooks/10_gridless
+      - file: notebooks/11_gridless
         sections:
           - file: notebooks/figures/figure_winners
-      - file: notebooks/16_sizing
+      - file: notebooks/15_sizing
         sections:
           - file: notebooks/figures/figure_phases
-      - file: notebooks/11_ports
+      - file: notebooks/12_ports
         sections:
           - file: notebooks/figures/figure_ports
-      - file: notebooks/15_switching
+      - file: notebooks/13_switching
         sections:
           - file: notebooks/figures/figure_switching
-      - file: notebooks/17_frames
+      - file: notebooks/14_frames
         sections:
           - file: notebooks/figures/figure_frames
-      - file: notebooks/12_cities
+      - file: notebooks/18_cities
         sections:
           - file: notebooks/figures/figure_cities
-      - file: notebooks/13_hardware
+      - file: notebooks/19_hardware
         sections:
           - file: notebooks/figures/figure_hardware
-      - file: notebooks/14_geometries
+      - file: notebooks/20_geometries
         sections:
           - file: notebooks/figures/figure_geometries
   - caption: How to

@@ -27,9 +27,9 @@ install_and_run() {
 install_and_run dist/*.whl lowest.txt
 install_and_run "git+file://$root" "$root/constraints.txt"
 
-cp "$root/notebooks/11_ports.ipynb" .
+cp "$root/notebooks/12_ports.ipynb" .
 export PATH="$work/env/bin:$PATH"
-if env/bin/papermill 11_ports.ipynb run.ipynb > run.log 2>&1; then exit 1; fi
+if env/bin/papermill 12_ports.ipynb run.ipynb > run.log 2>&1; then exit 1; fi
 grep -F 'pip install ".[lab]"' run.log
 env/bin/pip install --quiet -c "$root/constraints.txt" sympy
-GSAMP_STORED=require env/bin/papermill --no-progress-bar 11_ports.ipynb run.ipynb
+GSAMP_STORED=require env/bin/papermill --no-progress-bar 12_ports.ipynb run.ipynb

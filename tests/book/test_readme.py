@@ -51,7 +51,7 @@ def tally():
 
 
 def port_errors():
-    page, learned = "notebooks/13_hardware.ipynb", "gridless (not from the paper)"
+    page, learned = "notebooks/19_hardware.ipynb", "gridless (not from the paper)"
     errors = text(page).partition("| Unknown errors |")[2]
     costs = (
         find(rf"\| {re.escape(name)} \| #", errors)[1]
@@ -73,7 +73,7 @@ def where_the_textbook_leads():
 
 
 def unsounded():
-    page = "notebooks/11_ports.ipynb"
+    page = "notebooks/12_ports.ipynb"
     count = said(page, r"`Bounds.joint_at` gives the same # numbers")
     return [*said(page, "table is the # dB point"), *count, row(page, "chosen | `gridless`")[1]]
 

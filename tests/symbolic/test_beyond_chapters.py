@@ -2,7 +2,7 @@
 
 import pytest
 
-HARDWARE, GEOMETRIES = "13_hardware", "14_geometries"
+HARDWARE, GEOMETRIES = "19_hardware", "20_geometries"
 WRONG = [
     (HARDWARE, "H2", "c / a + s"),
     (HARDWARE, "H3", "rho / gamma"),

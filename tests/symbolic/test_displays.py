@@ -68,21 +68,21 @@ CHANGES = {
         ('equation("S", schur)', 'equation("S", schur / 2)'),
         ("sp.Trace(G_xc * spread *", "sp.Trace(2 * G_xc * spread *"),
     ],
-    "10_gridless": [
+    "11_gridless": [
         ("shown_G3 = m + ", "shown_G3 = m - "),
         ("Inv(C) * a) - v", "Inv(C) * a) - 2 * v"),
         ("{G: 2, K: 3,", "{G: 2, K: 30,"),
         ("sp.Tuple(kept, kept_var)", "sp.Tuple(kept, -kept_var)"),
         ("f.subs(B, B_of_activity)", "f.subs(B, 2 * B_of_activity)"),
     ],
-    "13_hardware": [
+    "19_hardware": [
         ("a * q + b", "a * q - b"),
         ('"port gains": 2 * N_o - 3', '"port gains": 2 * N_o - 2'),
         ('rank}", rank)', 'rank}", rank + 1)'),
         ('sp.MatrixSymbol("c", L, K_a)', 'sp.MatrixSymbol("c", K_a, L)'),
         ("shown_H6 = sp.Trace(", "shown_H6 = 2 * sp.Trace("),
     ],
-    "14_geometries": [
+    "20_geometries": [
         ("psi / (8 * sp.pi**2 * F", "psi / (4 * sp.pi**2 * F"),
         ("2) * W ** sp.Rational(3, 2)", "2) * W ** sp.Rational(1, 2)"),
         ('equation("S_{de}", S[0, 1]', 'equation("S_{de}", S[0, 0]'),
@@ -100,7 +100,7 @@ G, K = sp.symbols("G K", integer=True, positive=True)
 )
 def test_a_changed_derivation_fails(run_chapter, chapter, right, wrong):
     start = {"start": "import sympy", "given": (("np", np), ("gs", gs))}
-    derivation = run_chapter(chapter, **(start if chapter == "10_gridless" else {}))
+    derivation = run_chapter(chapter, **(start if chapter == "11_gridless" else {}))
     with pytest.raises(AssertionError):
         derivation.rerun(right, wrong)
 

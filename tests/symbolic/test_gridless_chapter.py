@@ -31,7 +31,7 @@ WRONG = [
 
 @pytest.fixture(scope="module")
 def chapter(run_chapter):
-    return run_chapter("10_gridless", start="import sympy", given=(("np", np), ("gs", gs)))
+    return run_chapter("11_gridless", start="import sympy", given=(("np", np), ("gs", gs)))
 
 
 def test_every_result_has_a_check(chapter):

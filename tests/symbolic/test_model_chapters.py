@@ -5,7 +5,7 @@ import sympy as sp
 
 from gsamp_lib.symbolic.geometry import phase_average
 
-MODEL, COMPLEXITY, PORTS = "02_model", "05_complexity", "11_ports"
+MODEL, COMPLEXITY, PORTS = "02_model", "05_complexity", "12_ports"
 
 
 def illustrates(cell):

@@ -92,7 +92,7 @@ _THEORY = [
         statistic=m.oblique_penalty,
         at_least=ANY_GAIN_DB,
         remark="The scene is Table II's at 10 dB, with one path a user and 64 ports, which do not "
-        "alias. We use [our own estimator](../notebooks/10_gridless.ipynb), since it has no grid "
+        "alias. We use [our own estimator](../notebooks/11_gridless.ipynb), since it has no grid "
         f"to limit its angles. From 90° to 35° the bound (73) rises by {_BY_73:.2f} dB.",
     ),
     Claim(
@@ -108,7 +108,7 @@ _THEORY = [
         at_most=CLOSE_DB,
         remark="One estimator for each bound is enough to show this. Neither is told which users "
         "are active, though the bounds are. The one that reaches Bound II is "
-        "[ours](../notebooks/10_gridless.ipynb), and not the paper's.",
+        "[ours](../notebooks/11_gridless.ipynb), and not the paper's.",
     ),
 ]
 
