@@ -142,8 +142,8 @@ def _pilot_error(seed: int, **settings: Any) -> float:
 
 
 def _memory_error(seed: int) -> float:
-    scene = SHORT.replace(n_frames=2).draw(seed)
-    prior = _together(scene.earlier[0]).prior
+    before, scene = (SHORT.replace(n_frames=2, snr_db=snr).draw(seed) for snr in (10, 30))
+    prior = _together(before.earlier[0]).prior
     found = gs.estimate(scene.Y, scene.A, scene.array, prior=prior)
     return float(np.sum(abs(found.channels - scene.X) ** 2))
 
@@ -158,10 +158,6 @@ def _same(geometry: Any, rows: Any, start: Any, *_: Any) -> Any:
     return start
 
 
-def _no_move(now: Any, limits: Any) -> Any:
-    return np.zeros(len(now.n_frames), bool), now.paths
-
-
 _BAND: dict[str, Any] = {
     "frequencies_hz": 1e6 * np.arange(24),
     "max_delay_s": 1e-6,
@@ -172,7 +168,7 @@ _BAND: dict[str, Any] = {
 MECHANISMS: dict[str, tuple[Any, str, Any, str, Callable[[int], float]]] = {
     "Remembered angles stay uncertain": (
         *(learning, "standard_errors", lambda geometry, rows, paths: 0 * paths.frequencies),
-        *("Memory of one frame", _memory_error),
+        *("A frame at 10 dB, recalled at 30 dB", _memory_error),
     ),
     "Seek users in all frames at once": (
         *(joint, "MOST_NEW", 0, "32 frames at −20 dB"),
@@ -181,10 +177,6 @@ MECHANISMS: dict[str, tuple[Any, str, Any, str, Callable[[int], float]]] = {
     "Learn each packet's timing": (
         *(learning, "ALIGNMENTS", 0, "Timing of 30 ns rms"),
         partial(_pilot_error, pilot_length=16, n_active=4, timing_spread_s=3e-8, **_BAND),
-    ),
-    "Split a path in two": (
-        *(search, "_split", _no_move, "8 frames at 20 dB"),
-        partial(_pilot_error, pilot_length=40, snr_db=20),
     ),
     "Allow correlated gains": (
         *(search, "_correlated", _same, "Two coherent sources"),

@@ -1,4 +1,4 @@
-"""Which paths the frames share: add, split or drop one for as long as the evidence rises."""
+"""Which paths the frames share: add or drop one for as long as the evidence rises."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,9 +14,8 @@ from gsamp_lib.estimators.priors.multipath.shared.rows import Rows
 from gsamp_lib.model.checks import Array
 
 GAINED_NATS = 0.2  # by which a move must raise the evidence; less could be unfinished refinement
-ADD_NATS, SPLIT_NATS, DROP_NATS = 2.0, 1.0, 15.0  # promised gains and loss that are worth a try
+ADD_NATS, DROP_NATS = 2.0, 15.0  # the promised gain, and the loss, that are worth a try
 AHEAD_NATS = 10.0  # how far the evidence may fall while paths are added
-CLOSEST, WIDEST = 0.05, 0.7  # half the gap of a split path, in radians rms over the samples
 OVERLAP = 0.01  # of a wave is taken to lie outside the paths found, however close it is to one
 BROAD = 10.0  # times a path's power: a prior that leaves its gains about free
 PORT_SAMPLES = 30  # at each port, from which it may have a noise of its own
@@ -74,7 +73,7 @@ def _climbed(geometry: Geometry, rows: Rows, start: SharedPaths, limits: Limits)
     for _ in range(3 * limits.max_paths + 3):
         now = Likelihood(geometry, rows.of(users), best.paths.of(users))
         improved = np.zeros(users.size, bool)
-        for move in (_restated, _added, _split, _dropped):
+        for move in (_restated, _added, _dropped):
             if improved.all():
                 break
             worth, paths = move(now, limits)
@@ -133,32 +132,9 @@ def _added(now: Likelihood, limits: Limits) -> Move:
     peaks = users, ratios.argmax(axis=1)
     power = (ratios[peaks] - 1).clip(0) / np.broadcast_to(expected, ratios.shape)[peaks]
     promised = now.n_frames * (gain(ratios[peaks]) - gain(np.array(1 + limits.least_snr)))
-    more = _with_path(paths.frequencies, paths.powers, geometry.points[peaks[1]], power)
+    frequencies = np.concatenate([paths.frequencies, geometry.points[peaks[1], None]], axis=1)
     worth = (promised > ADD_NATS + limits.path_nats) & _has_room(paths, limits)
-    return worth, SharedPaths.independent(*more, paths.dense)
-
-
-def _split(now: Likelihood, limits: Limits) -> Move:
-    """With two paths for the one whose slope shows most in what is left."""
-    geometry, paths, (U, L, D) = now.geometry, now.paths, now.paths.frequencies.shape
-    if not L:
-        return np.zeros(U, bool), paths
-    expected, seen = (np.einsum("uaa->ua", v).real[:, L:] + 1e-300 for v in now.projections)
-    ratios, users = seen / expected * np.tile(paths.powers > 0, D), np.arange(U)
-    axis, path = np.divmod(worst := ratios.argmax(axis=1), L)
-    frequencies, powers = paths.frequencies.copy(), paths.powers.copy()
-    excess = (ratios[users, worst] - 1).clip(0) / (expected[users, worst] + 1e-100)
-    spreads = geometry.spreads[axis] + 1e-300
-    half = (np.sqrt(excess / (powers[users, path] + 1e-100)) * spreads).clip(CLOSEST, WIDEST)
-    shift = (half / spreads)[:, None] * np.eye(D)[axis]
-    frequencies[users, path] -= shift
-    powers[users, path] /= 2
-    more = _with_path(
-        frequencies, powers, frequencies[users, path] + 2 * shift, powers[users, path]
-    )
-    promised = now.n_frames * gain(ratios[users, worst])
-    worth = ((promised > SPLIT_NATS) | limits.alone) & _has_room(paths, limits)
-    return worth, SharedPaths.independent(*more, paths.dense)
+    return worth, SharedPaths.independent(frequencies, np.c_[paths.powers, power], paths.dense)
 
 
 def _dropped(now: Likelihood, limits: Limits) -> Move:
@@ -207,12 +183,6 @@ def _root(matrices: Array) -> Array:
     """Cholesky's would fail where rounding has left an eigenvalue below zero."""
     values, vectors = np.linalg.eigh(matrices)
     return vectors * np.sqrt(np.abs(values))[..., None, :]
-
-
-def _with_path(
-    frequencies: Array, powers: Array, place: Array, power: Array
-) -> tuple[Array, Array]:
-    return np.concatenate([frequencies, place[:, None]], axis=1), np.c_[powers, power]
 
 
 def _has_room(paths: SharedPaths, limits: Limits) -> Array:
