@@ -56,7 +56,7 @@ def link_code_column(app: Sphinx, doctree: nodes.document) -> None:
         return
     for row in doctree.findall(nodes.row):
         for name in list(row[-1].findall(nodes.literal)):
-            target = definition(named(name.astext()))
+            target = definition(named(name.astext()), row[0].astext().removeprefix("eq-"))
             words = nodes.literal(text=target.name)
             name.replace_self(source_link(app, target, words, "code-link"))
 
@@ -71,7 +71,7 @@ def link_equations(app: Sphinx, doctree: nodes.document) -> None:
             things = [named(name) for name in code[tag[2]]]
             # Where the parts of an equation have different functions, each docstring cites its own.
             thing = next((t for t in things if f"({tag[1]})" in (t.__doc__ or "")), things[0])
-            link = source_link(app, definition(thing), nodes.Text("code"), "equation-code")
+            link = source_link(app, definition(thing, tag[2]), nodes.Text("code"), "equation-code")
             pair = nodes.container(classes=["equation-and-code"])
             block.parent.replace(block, pair)
             pair += [block, nodes.paragraph("", "", link)]

@@ -163,7 +163,7 @@ def cramer_rao(
     _, values, basis = np.linalg.svd(slopes.received, full_matrices=False)
     kept = values > RANK * values[:, :1]
     gain_inverse = Inverse(grams.between(basis, basis), kept)  # (51), (52)
-    known_angles = gain_inverse.trace(user_noise)  # (54)
+    known_angles = gain_inverse.trace(user_noise)  # (53), (54), (60)
 
     joint = Joint(grams, slopes, user_noise, () if offsets else unknown, offsets)
     variances = _path_variances(joint, sampling, paths)

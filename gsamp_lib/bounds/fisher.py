@@ -18,7 +18,8 @@ def path_gram(pilots: Array, left: Array, right: Array) -> Array:
     """
     n_users, m, n_ports = left.shape
     inner = left.reshape(-1, n_ports).conj() @ right.reshape(-1, n_ports).T
-    inner.reshape(n_users, m, n_users, -1)[...] *= (pilots.conj().T @ pilots)[:, None, :, None]
+    overlaps = (pilots.conj().T @ pilots)[:, None, :, None]
+    inner.reshape(n_users, m, n_users, -1)[...] *= overlaps  # (41), (42), (43), (51), (59)
     return inner
 
 
@@ -31,7 +32,7 @@ def fisher_information(
     ordered by user and then by path. The arguments are those of `cramer_rao` on a line.
     """
     pilots, theta = checked_geometry(A_active, array, angles)
-    B = array.steering(theta)
+    B = array.steering(theta)  # (62), (63)
     D = like_angles("gains", gains, theta)[..., None] * array.steering_derivative(theta)  # (64)
     R, Q, P = path_gram(pilots, B, B), path_gram(pilots, B, D), path_gram(pilots, D, D)
     blocks = [
@@ -39,7 +40,7 @@ def fisher_information(
         [R.imag, R.real, Q.imag],
         [Q.real.T, Q.imag.T, P.real],
     ]
-    return 2 / checked_noise(noise_var) * np.block(blocks)
+    return 2 / checked_noise(noise_var) * np.block(blocks)  # (65), (66)
 
 
 def scalar_angle_bound(
@@ -56,4 +57,4 @@ def scalar_angle_bound(
     sines = np.where(np.abs(np.sin(theta)) < ENDFIRE, 0, np.sin(theta))
     projected = sines**2 * np.var(2 * np.pi * array.positions)  # (70), (71)
     with np.errstate(divide="ignore"):
-        return checked_noise(noise_var) / (2 * power * projected)
+        return checked_noise(noise_var) / (2 * power * projected)  # (72), (73)

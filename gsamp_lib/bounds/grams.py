@@ -91,7 +91,8 @@ class Grams:
         total, levels = 0.0, np.ones(1) if self.colour is None else self.colour.diagonal().real
         counts = np.bincount(self.of_column, levels.repeat(self.of_column.size // levels.size))
         for matrix, count in zip(self.matrices, counts, strict=True):
-            if np.isinf(total := total + count * Inverse(matrix.copy()).trace(user_noise)):
+            total += count * Inverse(matrix.copy()).trace(user_noise)  # (57), (58), (61)
+            if np.isinf(total):
                 break
         return float(total)
 

@@ -50,8 +50,8 @@ class Joint:
             ports = PortErrors(heard, basis * kept[..., None])
             information = ports.bordered(information, grams)
 
-        inverse = Inverse(information, kept)
-        self.channel_error = inverse.trace(self.user_noise)  # (77)
+        inverse = Inverse(information, kept)  # (67)
+        self.channel_error = inverse.trace(self.user_noise)  # (76), (77)
         root, self.null = (
             part[: kept.size].reshape(*kept.shape, part.shape[1])
             for part in (inverse.root, inverse.null)

@@ -31,7 +31,7 @@ def oracle_mmse(
     pilots, theta = checked_geometry(A_active, array, angles)
     steering = array.steering(theta)
     root = _posterior_root(pilots, steering, gain_var, checked_noise(noise_var))
-    return float(np.linalg.norm(steering.mT @ root.reshape(*theta.shape, -1)) ** 2)  # (45), (48)
+    return float(np.linalg.norm(steering.mT @ root.reshape(*theta.shape, -1)) ** 2)  # (48), (49)
 
 
 def oracle_estimate(
@@ -51,7 +51,7 @@ def oracle_estimate(
     )
     root = _posterior_root(pilots, steering, gain_var, checked_noise(noise_var))
     matched = _match(received - pilots @ array.channels(theta, mean), pilots, steering)
-    step = root @ (root.conj().T @ matched) / noise_var
+    step = root @ (root.conj().T @ matched) / noise_var  # (46)
     return array.channels(theta, mean + step.reshape(theta.shape))  # (45)
 
 
@@ -69,13 +69,14 @@ def oracle_least_squares(
     if angles is None:
         pilots = checks.pilot_matrix("A_active", A_active)
         received = _checked_samples(Y, pilots, checked_array(array), subcarriers=True)
-        channels = np.linalg.lstsq(pilots, received.reshape(len(pilots), -1))[0]
+        channels = np.linalg.lstsq(pilots, received.reshape(len(pilots), -1))[0]  # (55), (56)
         return channels.reshape(-1, *received.shape[1:])
     array = checked_line(array)
     pilots, theta = checked_users(A_active, angles)
     steering = array.steering(theta)
     matched = _match(_checked_samples(Y, pilots, array), pilots, steering)
-    gains = np.linalg.pinv(path_gram(pilots, steering, steering), 1e-12, hermitian=True) @ matched
+    gram = path_gram(pilots, steering, steering)
+    gains = np.linalg.pinv(gram, 1e-12, hermitian=True) @ matched  # (44), (50)
     return array.channels(theta, gains.reshape(theta.shape))
 
 
@@ -100,7 +101,7 @@ def _posterior_root(pilots: Array, steering: Array, gain_var: ArrayLike, noise_v
         raise ValueError("gain_var: expected a covariance, got a negative or non-Hermitian one")
     root = vectors * np.sqrt(np.maximum(values, 0))
     values, vectors = np.linalg.eigh(root.conj().T @ path_gram(pilots, steering, steering) @ root)
-    return root @ vectors / np.sqrt(1 + np.maximum(values, 0) / noise_var)
+    return root @ vectors / np.sqrt(1 + np.maximum(values, 0) / noise_var)  # (47)
 
 
 def _checked_samples(

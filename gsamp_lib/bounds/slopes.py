@@ -65,4 +65,4 @@ class Slopes:
     def _jacobian(self, waves: Array, offsets: Array) -> Array:
         phases = np.where(self.gains != 0, np.exp(1j * np.angle(self.gains)), 0)
         slopes = [axis * phases[..., None] * waves for axis in (-1j * offsets / self.lengths).T]
-        return np.concatenate([waves, 1j * waves, *slopes], axis=1)
+        return np.concatenate([waves, 1j * waves, *slopes], axis=1)  # (74)

@@ -93,12 +93,12 @@ class LinearArray:
         """
         cosines = np.cos(checks.radians("angles", angles))
         phase = -2j * np.pi * cosines[..., None] * self._where(positions)
-        return np.exp(phase) / np.sqrt(self.n_ports)
+        return np.exp(phase) / np.sqrt(self.n_ports)  # (3), (17), (38)
 
     def steering_derivative(self, angles: ArrayLike) -> Array:
         """The derivative (68) of `steering` with respect to the angle, in the same shape."""
         sines = np.sin(checks.radians("angles", angles))
-        return 2j * np.pi * self.positions * sines[..., None] * self.steering(angles)
+        return 2j * np.pi * self.positions * sines[..., None] * self.steering(angles)  # (68), (69)
 
     def channels(
         self, angles: ArrayLike, gains: ArrayLike, positions: ArrayLike | None = None
@@ -111,7 +111,7 @@ class LinearArray:
                 f"gains: expected the shape (..., L) of angles, {steering.shape[:-1]}, "
                 f"got {rho.shape}"
             )
-        return np.einsum("...l,...ln->...n", rho, steering)
+        return np.einsum("...l,...ln->...n", rho, steering)  # (4), (40), (45)
 
     @cached_property
     def alias_period(self) -> float:

@@ -60,4 +60,4 @@ def noise_variance(snr_db: float, mean_power: float, pilot_length: int, n_ports:
     """The noise variance at which users of this mean power have the received SNR (78)."""
     snr = 10 ** (checks.number("snr_db", snr_db, -300, 300) / 10)
     samples = checks.integer("pilot_length", pilot_length) * checks.integer("n_ports", n_ports)
-    return checks.number("mean_power", mean_power, 0) / (snr * samples)
+    return checks.number("mean_power", mean_power, 0) / (snr * samples)  # (78)

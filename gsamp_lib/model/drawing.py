@@ -62,7 +62,8 @@ class _Station(NamedTuple):
 def draw_scene(settings: Settings, seed: int) -> Scene:
     """See `Scenario.draw`."""
     rng = dict(zip(_STREAMS, np.random.default_rng(seed).spawn(len(_STREAMS)), strict=True))
-    active = np.sort(rng["users"].choice(settings.n_users, settings.n_active, replace=False))
+    chosen = rng["users"].choice(settings.n_users, settings.n_active, replace=False)
+    active = np.sort(chosen)  # (37)
     array = _array(settings, rng["ports"])
     sampling = Sampling(array, settings.carrier_hz is not None, settings.frequencies_hz)
     users, distances_m, options = _users(settings, sampling, active, rng["users"], rng["geometry"])
@@ -170,7 +171,8 @@ def _frame(
     X[active] = rows.reshape(-1, *sampling.shape)
     received = _loudness(settings, A) * (mean_power or power.mean())
     noise_var = noise_variance(settings.snr_db, received, G, settings.n_ports)
-    Y = A[:, active] @ rows + np.sqrt(noise_var) * complex_normal(rng["noise"], G, rows.shape[1])
+    noise = np.sqrt(noise_var) * complex_normal(rng["noise"], G, rows.shape[1])
+    Y = A[:, active] @ rows + noise  # (1), (2)
     perfect = not (settings.position_error or settings.gain_error_db or settings.phase_error_deg)
     more |= {"calibration": None if perfect else errors, "options": options}
     more["fading"] = fading * n_tones

@@ -46,14 +46,14 @@ def output_posterior(
     Y: Array, r_mean: Array, r_var: Array, noise_var: float
 ) -> tuple[Array, Array]:
     """The mean (8a) and variance (8b) of the noise-free output."""
-    mean = (r_var * Y + noise_var * r_mean) / (r_var + noise_var)  # (A3)
+    mean = (r_var * Y + noise_var * r_mean) / (r_var + noise_var)  # (A3), (6), (7), (8)
     var = r_var * noise_var / (r_var + noise_var)  # (A4)
     return mean, var
 
 
 def update_noise(Y: Array, output_mean: Array, output_var: Array) -> float:
     """The EM update (15b) of the noise variance."""
-    return float(np.mean(np.abs(Y - output_mean) ** 2 + output_var))
+    return float(np.mean(np.abs(Y - output_mean) ** 2 + output_var))  # (15)
 
 
 def update_activity(posterior: Posterior) -> Array:

@@ -18,9 +18,9 @@ def update_prior(
     weight = summed @ support
     activity = weight / len(support) if per_column else update_activity(posterior)  # (E1)
     weight = activity * len(support) if printed_em else weight
-    mean = summed @ posterior.mean / weight  # (E2); the posterior mean is π γ
+    mean = summed @ posterior.mean / weight  # (E2), (15); the posterior mean is π γ
     var = summed @ posterior.spread / weight  # (E3)
-    return Prior(activity, mean, var)
+    return Prior(activity, mean, var)  # (14)
 
 
 def em_amp(

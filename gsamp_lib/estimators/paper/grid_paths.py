@@ -115,15 +115,16 @@ def _fit(
             norm += weights[k, n] / n_ports  # (32)
             unexplained += weights[k, n] * (targets[k, n].real ** 2 + targets[k, n].imag ** 2)
         if unexplained <= penalties[k]:
-            continue  # even a perfect fit would not pay for one path in (25)
+            continue  # even a perfect fit would not pay for one path
         _correlate(adjoint, weights[k], targets[k], spectrum)
-        for sweep in range(sweeps + 1):  # sweep 0 is (P4): one peak at a time, each subtracted
+        # Sweep 0 is (P4): one peak at a time, each subtracted.
+        for sweep in range(sweeps + 1):  # minimises (25), (26), and so approaches (27)
             for path in range(max_paths):
                 if sweep > 0:
                     if indices[k, path] < 0:
                         continue
                     _add(spectrum, gains[k, path], footprints[path])  # (P5), (28)
-                peak = _peak(spectrum)  # (P6), (31), (33)
+                peak = _peak(spectrum)  # (P6), (29), (31), (33)
                 gain = complex(spectrum[0, peak] / norm, spectrum[1, peak] / norm)  # (P7), (30)
                 contribution = (gain.real**2 + gain.imag**2) * norm  # (35)
                 if sweep > 0 and contribution <= penalties[k]:  # (P8), (34)
@@ -136,5 +137,5 @@ def _fit(
         for path in range(max_paths):
             if indices[k, path] >= 0:
                 for n in range(n_ports):
-                    rows[k, n] += gains[k, path] * atoms[indices[k, path], n]  # (P9), (36)
+                    rows[k, n] += gains[k, path] * atoms[indices[k, path], n]  # (P9), (16), (36)
     return indices, gains, rows

@@ -21,12 +21,12 @@ _TABLE_II_ENERGY = 50 / (20 * 100)
 
 def update_variance(posterior: Posterior) -> Array:
     """(P1): each user's variance about its structured mean, shape (K, 1)."""
-    return user_sum(posterior.spread) / user_sum(posterior.support)
+    return user_sum(posterior.spread) / user_sum(posterior.support)  # (23)
 
 
 def pruning_penalty(var: Array, kappa: float) -> Array:
     """(P2): the cost τ_k in (25) of keeping a path, from the Bernoulli prior (20)."""
-    return var * np.log((1 - kappa) / kappa)
+    return var * np.log((1 - kappa) / kappa)  # (20)
 
 
 class GeometricStep:
@@ -67,7 +67,7 @@ class GeometricStep:
         users = self.refined(activity)  # (P3)
         penalties = pruning_penalty(var[users, 0], self.kappa)  # (P2)
         targets, weights = posterior.active_mean[users], posterior.support[users]  # (P2)
-        paths = self.fit(users, targets, weights, penalties)  # (P4)-(P9)
+        paths = self.fit(users, targets, weights, penalties)  # (P4)-(P9), (21)
         mean = np.zeros_like(posterior.mean)  # (P3)
         mean[users] = paths.rows
         return Prior(activity, mean, var, paths.of)

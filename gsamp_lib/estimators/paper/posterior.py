@@ -69,11 +69,11 @@ def _denoise(
 ) -> None:
     # The exponential has a loop to itself, so that the other two can vectorise.
     for i in range(x_mean.size):
-        prior_mean, prior_var, idle_odds = gamma[i], nu[i], pi[i]
+        prior_mean, prior_var, idle_odds = gamma[i], nu[i], pi[i]  # (5), (18), (19)
         inverse, inverse_total = 1 / x_var[i], 1 / (x_var[i] + prior_var)
         share, offset = prior_var * inverse_total, x_mean[i] - prior_mean
         distance = offset.real**2 + offset.imag**2
-        gamma[i] = prior_mean + complex(share * offset.real, share * offset.imag)  # (B1)
+        gamma[i] = prior_mean + complex(share * offset.real, share * offset.imag)  # (B1), (12)
         nu[i] = share * x_var[i]  # (B2)
         spread[i] = nu[i] + share * share * distance
         # (B3): the two densities' exponents are subtracted first, so that neither underflows.
@@ -82,7 +82,7 @@ def _denoise(
     for i in range(x_mean.size):
         pi[i] *= math.exp(max(min(var[i], _MAX_EXPONENT), -_MAX_EXPONENT))
     for i in range(x_mean.size):
-        p = pi[i] = 1 / (1 + pi[i])  # (B4)
+        p = pi[i] = 1 / (1 + pi[i])  # (B4), (9), (10), (11), (22)
         var[i] = p * (nu[i] + (1 - p) * (gamma[i].real ** 2 + gamma[i].imag ** 2))  # (A9)
-        mean[i] = complex(p * gamma[i].real, p * gamma[i].imag)  # (A10)
+        mean[i] = complex(p * gamma[i].real, p * gamma[i].imag)  # (A10), (13)
         spread[i] *= p  # (24)
