@@ -1,4 +1,4 @@
-"""Rewrites the notebooks that the book offers for download, to be read in plain JupyterLab."""
+"""Rewrites the pages that the book offers for download, to be read in plain JupyterLab."""
 
 import copy
 import inspect
@@ -6,20 +6,23 @@ import posixpath
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
-from plain_markdown import plain_markdown, plain_output
 from pybtex.backends.plaintext import Backend
 from pybtex.database import Entry, parse_file
 from pybtex.richtext import Text
 from repository import BRANCH, book_address, repository_address
 from sphinx.application import Sphinx
 
+from gsamp_lib.experiments.figures.plain import make_plain, plain_markdown, plain_output
+
 _ROLE = re.compile(r"\{(cite(?::\w+)?|ref|doc|download)\}`(?:([^`]*?) *<([^`<>]+)>|([^`]+))`")
 _RELATIVE_LINK = re.compile(r"\]\(([\w./-]+\.(?:md|ipynb))?(#[\w.-]+)?\)")
-_FOLDED_TAGS = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
+_INCLUDE = re.compile(r"^```\{include\} (.*)\n```$", re.MULTILINE)
+_AUTODOC = re.compile(r"^```\{eval-rst\}\n(.*?)```$", re.MULTILINE | re.DOTALL)
 _INSTALL = """\
 > **To run this notebook,** you need Python 3.11 or later and the library `gsamp_lib`.
 > Get a copy of {repository}, and run `pip install ".[lab]"` in its folder.
@@ -48,19 +51,8 @@ class Book:
 
 def for_download(notebook: NotebookNode, page: str, book: Book) -> NotebookNode:
     """A copy of the notebook of `page` that says how to install, and needs nothing of MyST."""
-    notebook, outputs_have_markup = copy.deepcopy(notebook), False
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = plain_markdown(_with_addresses(cell.source, page, book))
-        tags = set(cell.metadata.get("tags", ()))
-        if tags & _FOLDED_TAGS and "parameters" not in tags:
-            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": "solution" in tags}
-        for data in (output.get("data", {}) for output in cell.get("outputs", ())):
-            if text := data.get("text/markdown"):
-                plain = plain_markdown(_with_addresses(text, page, book))
-                data["text/markdown"] = data["text/plain"] = plain
-                outputs_have_markup |= plain != text.strip("\n")
-
+    notebook = copy.deepcopy(notebook)
+    outputs_have_markup = make_plain(notebook, partial(_plain, page=page, book=book))
     words = "the gsamp repository"
     where = f"[{words}]({book.repository})" if book.repository else words
     added = [nbformat.v4.new_markdown_cell(_INSTALL.format(repository=where), id="how-to-install")]
@@ -70,6 +62,21 @@ def for_download(notebook: NotebookNode, page: str, book: Book) -> NotebookNode:
         added.append(nbformat.v4.new_code_cell(code, id="plain-outputs", metadata=folded))
     notebook.cells[:0] = added
     return notebook
+
+
+def text_for_download(source: Path, page: str, book: Book) -> str:
+    """A Markdown page with what it includes, and with a list in place of the API's entries."""
+
+    def names(block: re.Match[str]) -> str:
+        return "\n".join(f"- `{name}`" for name in re.findall(r":: ([\w.]+)", block[1]))
+
+    text = source.read_text("utf-8")
+    text = _INCLUDE.sub(lambda match: (source.parent / match[1]).read_text("utf-8"), text)
+    return _plain(_AUTODOC.sub(names, text), page, book) + "\n"
+
+
+def _plain(text: str, page: str, book: Book) -> str:
+    return plain_markdown(_with_addresses(text, page, book))
 
 
 def _with_addresses(text: str, page: str, book: Book) -> str:
@@ -122,9 +129,11 @@ def rewrite_downloads(app: Sphinx, error: Exception | None) -> None:
     book = Book(references, labels, repository_address())
     for page in app.env.found_docs:
         source = Path(app.env.doc2path(page))
+        target = Path(app.outdir, "_sources", page + source.suffix)
         if source.suffix == ".ipynb":
-            notebook = for_download(nbformat.read(source, as_version=4), page, book)
-            nbformat.write(notebook, Path(app.outdir, "_sources", f"{page}.ipynb"))
+            nbformat.write(for_download(nbformat.read(source, as_version=4), page, book), target)
+        else:
+            target.write_text(text_for_download(source, page, book), "utf-8")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -1,6 +1,11 @@
 """What a reader sees of a notebook."""
 
+import re
+
 import nbformat
+
+MARKUP = re.compile(r"\{[\w:-]+\}`|^ *(?:`{3,}|:{3,}) ?\{.*|^:{3,}", re.MULTILINE)
+RELATIVE_LINK = re.compile(r"\]\(((?!http)[\w./#-]*[.#][\w./#-]+)\)")
 
 
 def shown(path):

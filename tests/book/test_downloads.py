@@ -6,9 +6,10 @@ from types import SimpleNamespace
 import pytest
 from downloads import Book, for_download
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from plain_markdown import plain_markdown
 from pybtex.database import parse_file
 from repository import add_buttons, book_address
+
+from gsamp_lib.experiments.figures.plain import plain_markdown
 
 REFERENCES = parse_file(Path(__file__).parents[2] / "book" / "references.bib").entries
 REPOSITORY = "https://github.com/Owner/gsamp"

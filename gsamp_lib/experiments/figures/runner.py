@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gsamp_lib._files import PathLike, atomic_write, shipped
+from gsamp_lib.experiments.figures.plain import make_plain, plain_markdown
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,6 +29,10 @@ OUR_FIGURES = (
 FIGURES = (*PAPER_FIGURES, *OUR_FIGURES)
 STAGE = "GSAMP_STAGE"  # tells a notebook's kernel where `run_figure` collects its files
 _NOT_SETTINGS = ("workers", "scheduler", "checkpoint", "output_dir")  # they change no number
+_CHANGED = (
+    "**This is a rerun with changed settings.** The plots and tables below use them, while the "
+    "prose still describes the figure at its defaults.\n"
+)
 
 
 class FigureError(RuntimeError):
@@ -84,8 +89,7 @@ def run_figure(figure: int | str, parameters: Mapping[str, Any], folder: PathLik
     with staging(Path(folder), name) as stage:
         env = {"GSAMP_STORED": "ignore", STAGE: str(stage.absolute())}
         executed = run_notebook(notebook_path(figure), given, Path(folder), stage, env)
-        if changes := changed_settings(figure, parameters):
-            _state_changes(executed, changes)
+        _finish(executed, changed_settings(figure, parameters))
         results = load_results(stage / f"{name}.nc")
         return publish(stage, name, results, spare_good=True) / executed.name
 
@@ -139,18 +143,22 @@ def figure_results(figure: int | str) -> "xr.Dataset":
     return load_results(run_figure(figure, {}, folder).with_suffix(".nc"))
 
 
-def _state_changes(path: Path, changes: list[str]) -> None:
-    """Add a cell after the first, which has the title."""
+def _finish(path: Path, changes: list[str]) -> None:
+    """Leave no markup of the book's, link the files beside it, and state `changes` at its top."""
     import nbformat
 
+    def linked(text: str) -> str:
+        text = plain_markdown(text)
+        for file in path.parent.iterdir():
+            text = text.replace(f" (`{file.name}`)", f" ([{file.name}]({file.name}))")
+        return text
+
     notebook = nbformat.read(path, as_version=4)
-    text = (
-        "**This is a rerun with changed settings.** The plots and tables below use them, while the "
-        "prose still describes the figure at its defaults.\n\n"
-    )
-    fence = "`" * (3 + max(change.count("`") for change in changes))  # no value can close it
-    listed = "\n".join([f"{fence}text", *changes, fence])
-    notebook.cells.insert(1, nbformat.v4.new_markdown_cell(text + listed))
+    make_plain(notebook, linked)
+    if changes:
+        fence = "`" * (3 + max(change.count("`") for change in changes))  # no value can close it
+        listed = "\n".join([_CHANGED, f"{fence}text", *changes, fence])
+        notebook.cells.insert(1, nbformat.v4.new_markdown_cell(listed))
     with atomic_write(path, overwrite=True) as partial:
         nbformat.write(notebook, partial)
 

@@ -1,9 +1,12 @@
 """MyST's markup, rewritten as Markdown that plain JupyterLab can show.
 
-A downloaded notebook may carry a copy of these two functions, so each imports what it needs.
+A downloaded notebook may carry a copy of the first two functions, so each imports what it needs.
 """
 
+from collections.abc import Callable
 from typing import Any
+
+_FOLDED_TAGS = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 
 
 def plain_markdown(text: str) -> str:
@@ -54,3 +57,19 @@ def plain_output(message: dict[str, Any]) -> dict[str, Any]:
     if "text/markdown" in data:
         data["text/markdown"] = plain_markdown(data["text/markdown"])
     return message
+
+
+def make_plain(notebook: Any, rewrite: Callable[[str], str]) -> bool:
+    """Fold what the book hides, and `rewrite` all Markdown. True if an output had markup."""
+    outputs_have_markup = False
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = rewrite(cell.source)
+        tags = set(cell.metadata.get("tags", ()))
+        if tags & _FOLDED_TAGS and "parameters" not in tags:
+            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": "solution" in tags}
+        for data in (output.get("data", {}) for output in cell.get("outputs", ())):
+            if text := data.get("text/markdown"):
+                data["text/markdown"] = data["text/plain"] = plain = rewrite(text)
+                outputs_have_markup |= plain != text.strip("\n")
+    return outputs_have_markup
