@@ -9,6 +9,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 _TAG = re.compile(r"\\tag\{(\d+)[a-d]?\}")
+_ANY_TAG = re.compile(r"\\tag\{([^{}]+)\}")
 _SHORT_CELL = 18  # characters, which a phone keeps on one line
 
 
@@ -20,6 +21,16 @@ def label_equations(app: Sphinx, doctree: nodes.document) -> None:
             block["ids"].append(name)
             doctree.ids[name] = block
             domain.note_hyperlink_target(name, app.env.docname, name, f"({match[1]})")
+
+
+def set_numbers_apart(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """Put an equation's number beside it, where MathJax would put it at the end of a wide line."""
+    for block in list(doctree.findall(nodes.math_block)):
+        if len(tags := _ANY_TAG.findall(block.astext())) == 1:
+            block[:] = [nodes.Text(_ANY_TAG.sub("", block.astext()))]
+            pair = nodes.container(classes=["numbered-equation"])
+            block.parent.replace(block, pair)
+            pair += [block, nodes.paragraph(text=f"({tags[0]})", classes=["equation-number"])]
 
 
 def name_folded_cells(app: Sphinx, doctree: nodes.document) -> None:
@@ -67,4 +78,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", describe_pictures)
     app.connect("doctree-read", size_cells)
     app.connect("doctree-resolved", fold_subsections)
+    app.connect("doctree-resolved", set_numbers_apart, priority=900)  # once the search has them
     return {"parallel_read_safe": True}

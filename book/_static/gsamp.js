@@ -1,16 +1,30 @@
 // A browser lets no page that was opened from a folder fetch another, as a search's summaries do.
 if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
 
+// The summaries leave out the maths, which would show as LaTeX.
+addEventListener("DOMContentLoaded", () => {
+  if (typeof Search === "undefined") return;
+  const toText = Search.htmlToText;
+  Search.htmlToText = (html, anchor) => {
+    const page = new DOMParser().parseFromString(html, "text/html");
+    page.querySelectorAll(".math").forEach((maths) => (maths.textContent = "…"));
+    return toText(page.documentElement.outerHTML, anchor);
+  };
+});
+
 // A link to something that is folded opens it.
-function unfold(hash) {
-  const target = document.getElementById(decodeURIComponent(hash.slice(1)));
+function unfold(hash, block) {
+  reveal(document.getElementById(decodeURIComponent(hash.slice(1))), block);
+}
+
+function reveal(target, block = "start") {
   if (!target) return;
   const start = target.querySelector(":scope > details.folded") ?? target;
   for (let node = start; node; node = node.parentElement) {
     if (node.matches("details")) node.open = true;
     if (node.matches(".toggle-hidden")) node.querySelector(".toggle-button")?.click();
   }
-  target.scrollIntoView({ behavior: "instant" });
+  if (block) target.scrollIntoView({ behavior: "instant", block });
 }
 
 addEventListener("hashchange", () => unfold(location.hash));
@@ -35,5 +49,8 @@ addEventListener("load", async () => {
     requestAnimationFrame(() => changes.forEach(({ target }) => markScrolling(target))),
   );
   document.querySelectorAll(`article :is(${boxes})`).forEach((box) => observer.observe(box));
-  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") unfold(location.hash);
+  // After a reload, the browser itself goes back to where the reader was.
+  const arrived = performance.getEntriesByType("navigation")[0]?.type === "navigate";
+  if (location.hash) unfold(location.hash, arrived ? "start" : null);
+  else if (arrived) reveal(document.querySelector("article span.highlighted"), "center");
 });

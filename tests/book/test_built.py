@@ -1,6 +1,5 @@
 """What a reader does in the built book, with no network."""
 
-import ast
 import inspect
 import re
 import textwrap
@@ -10,6 +9,7 @@ import nbformat
 import pytest
 from code_links import implementations, named
 
+from tests.book.reading import MARKUP, RELATIVE_LINK
 from tools.check_pages import DESKTOP, PHONE, check, chromium, comes_true
 
 ROOT = Path(__file__).parents[2]
@@ -46,27 +46,35 @@ def source_of(name):
     return textwrap.dedent(inspect.getsource(named(name))).strip()
 
 
-def test_every_code_link_leads_to_the_source_of_its_function(page):
+def shows_its_line(page, address, number, names):
+    page.goto(address)
+    line = page.locator(":target")
+    (code,) = line.text_content().strip().splitlines()
+    box = line.bounding_box()
+    assert re.search(rf"  # .*\({number}[a-d]?\)", code), number
+    assert any(code in source_of(name) for name in names), number
+    assert 0 <= box["y"] <= DESKTOP["height"] - box["height"], number
+
+
+def test_every_code_link_shows_the_line_with_its_tag(page):
     visit(page, "book/equations")
-    names = [name for names in CODE.values() for name in names]
+    wanted = [(number, name) for number, names in CODE.items() for name in names]
     addresses = page.locator("article tbody td:last-child a").evaluate_all(ADDRESSES)
     assert len(CODE) == 78
-    for address, name in sorted(set(zip(addresses, names, strict=True))):
-        source = source_at(page, address)
-        assert source == source_of(name)
-        assert isinstance(ast.parse(source).body[0], ast.FunctionDef), name
+    for address, (number, name) in sorted(zip(addresses, wanted, strict=True)):
+        shows_its_line(page, address, number, [name])
 
 
-def test_every_equation_is_one_click_from_its_code(page):
+def test_every_equation_is_one_click_from_its_line(page):
     visit(page, "book/equations")
+    listed = page.locator("article tbody td:last-child a").evaluate_all(ADDRESSES)
     places = page.locator("article tbody td:first-child a").evaluate_all(ADDRESSES)
     for place, (number, names) in sorted(zip(places, CODE.items(), strict=True)):
         page.goto(place)
         link = page.locator(f".equation-and-code:has(#eq-{number}) a.equation-code")
-        anchors = [named(name).__qualname__ for name in names]
-        assert link.is_visible() and link.get_attribute("href").partition("#")[2] in anchors, number
-    link.click()
-    assert source_at(page, page.url) in map(source_of, names)
+        (address,) = link.evaluate_all(ADDRESSES)
+        assert link.is_visible() and address in listed and address.endswith(f"-{number}"), number
+    shows_its_line(page, address, number, names)
 
 
 @pytest.mark.parametrize(
@@ -96,8 +104,52 @@ def test_a_wide_equation_says_on_a_phone_that_it_scrolls(page):
     assert comes_true(page, "document.querySelector('div.math.scrolls, div.math .scrolls')")
 
 
+OUT_OF_VIEW = """things => things.filter(thing => {
+    const box = thing.getBoundingClientRect();
+    return box.width && (box.left < 0 || box.right > innerWidth);
+}).map(thing => thing.textContent)"""
+WITH_NUMBERS_OR_TABLES = [
+    *(f"notebooks/{path.stem}" for path in sorted(ROOT.glob("notebooks/0[2-7]*.ipynb"))),
+    *("notebooks/08_results", "notebooks/10_amendments", "book/performance", "book/claims"),
+]
+
+
+def test_a_phone_keeps_equation_numbers_and_row_labels_in_view(page):
+    page.set_viewport_size(PHONE)
+    numbers, scrolled = set(), 0
+    for name in WITH_NUMBERS_OR_TABLES:
+        visit(page, name)
+        page.evaluate("MathJax.startup.promise")
+        assert comes_true(page, "document.querySelector('article .scrolls')") or "05" in name
+        assert not page.locator("mjx-labels").count(), name
+        assert not page.locator(".equation-number").evaluate_all(OUT_OF_VIEW), name
+        numbers |= set(
+            re.findall(r"\((\d+)", str(page.locator(".equation-number").all_text_contents()))
+        )
+        boxes = page.locator("article .scrolls:has(> table)")
+        boxes.evaluate_all("boxes => boxes.forEach(box => box.scrollLeft = box.scrollWidth)")
+        assert not boxes.locator("tr > :first-child").evaluate_all(OUT_OF_VIEW), name
+        scrolled += boxes.count()
+    assert numbers >= set(CODE) and scrolled > 20
+
+
+def test_the_search_opens_a_page_at_the_word(page):
+    visit(page, "notebooks/11_gridless", "?highlight=overload")
+    word = "document.querySelector('article span.highlighted')?.getBoundingClientRect()"
+    assert comes_true(page, f"scrollY > 0 && {word}.top > 0 && {word}.bottom < innerHeight")
+
+
+def test_a_summary_in_the_search_has_no_latex(page):
+    html = (HTML / "notebooks" / "07_joint_crb.html").read_text("utf-8")
+    visit(page, "search")
+    text = page.evaluate("html => Search.htmlToText(html)", html)
+    assert r"\mathbf" in html and "Fisher" in text and r"\(" not in text
+
+
 def test_a_link_opens_a_folded_section(page):
     visit(page, "notebooks/figures/figure_amendments", "#mean-median-and-divergence")
+    assert comes_true(page, "document.querySelector(':target > details').open")
+    page.reload()
     assert comes_true(page, "document.querySelector(':target > details').open")
     visit(page, "notebooks/figures/figure_amendments")
     assert not page.locator("details.folded[open]").count()
@@ -121,8 +173,14 @@ def test_no_downloaded_notebook_has_markup_that_jupyterlab_would_show_raw():
         texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
         text = "\n".join([*texts, *(data.get("text/markdown", "") for data in outputs)])
         assert 'pip install ".[lab]"' in cells[0].source
-        assert not re.findall(r"\{[\w:-]+\}`|^ *(?:`{3,}|:{3,}) ?\{.*|^:{3,}", text, re.M), path
-        assert not re.findall(r"\]\((?!http)[\w./#-]*[.#][\w./#-]+\)", text), path
+        assert not MARKUP.findall(text) and not RELATIVE_LINK.findall(text), path
+
+
+def test_a_downloaded_page_is_plain_and_whole():
+    texts = {path.stem: path.read_text("utf-8") for path in (HTML / "_sources").rglob("*.md")}
+    assert not [name for name, text in texts.items() if MARKUP.search(text)]
+    assert "### How close is it to Bound II?" in texts["performance"]
+    assert "- `gsamp_lib.estimate`" in texts["api"]
 
 
 @pytest.mark.parametrize("fault", ["console.error('planted')", "throw Error('planted')"])
