@@ -24,12 +24,15 @@ SAMPLED_USERS = 4  # whose rows are tried first
 NEIGHBOURS, CROWDED = 2.5, 0.6  # a gap in units of 1 / spread, and the share of paths with one
 BENT_SIGMAS = 3.0  # by which what the paths leave must look like a bend
 FEWEST_PORTS = 8  # on fewer, a bend cannot be told from a second path
+SHORTEST = 1.0  # wavelengths. The near field of a shorter line ends within a wavelength or two
 
 
 def spherical_waves(first: Fitted, best: Fitted) -> Fitted | None:
     """From as near as the model allows, if the `first` run shows a sign of them."""
     problem, options, found = best.problem, best.options, strongest(first.outcome)
     if problem.sampling.near or problem.sampling.planar or problem.array.n_ports < FEWEST_PORTS:
+        return None
+    if problem.array.aperture < SHORTEST:
         return None
     geometry = first.outcome.model.geometry
     if not (found.order.any() and strongest(best.outcome, 1).var.size):

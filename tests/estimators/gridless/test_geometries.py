@@ -174,3 +174,12 @@ def test_a_surface_in_metres_gets_a_note():
 def test_limits_are_checked(name, change, words):
     with pytest.raises(ValueError, match=words):
         solve(GEOMETRIES[name].draw(), **change)
+
+
+@pytest.mark.filterwarnings("ignore::gsamp_lib.FitWarning")
+@pytest.mark.parametrize("aperture", [0.1, 0.3])
+def test_plane_waves_on_a_tiny_aperture_are_not_taken_for_near_sources(aperture):
+    sizes = {"n_users": 4, "n_active": 3, "pilot_length": 8, "n_ports": 24, "n_paths": 5}
+    for seed in range(10):
+        scene = gs.Scenario(**sizes, aperture=aperture, snr_db=50).draw(seed)
+        assert gs.estimate(scene.Y, scene.A, scene.array).min_distance is None
