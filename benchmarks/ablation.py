@@ -38,6 +38,7 @@ from gsamp_lib.experiments.scores.summary import db
 from gsamp_lib.model.checks import Array
 
 NOTICEABLE_DB = 0.1
+DIVERGED_DB = 100  # a loss that only a run which blows up can give
 WHOLE = "nothing"  # the row in which nothing is switched off
 
 
@@ -311,7 +312,8 @@ def ablate(
         worst = tried[losses.argmax()] if losses.max() > NOTICEABLE_DB / 10 else ""
         changed = np.sum(losses > NOTICEABLE_DB), np.sum(losses < -NOTICEABLE_DB)
         more_wrong = f"{wrong_without.sum() - wrong.sum():+z.0f}"
-        return BY_NAME[name].does, losses.max(), worst, len(tried), *changed, more_wrong
+        loss = losses.max() if losses.max() < DIVERGED_DB else "diverges"
+        return BY_NAME[name].does, loss, worst, len(tried), *changed, more_wrong
 
     text = (
         f"There are {sum(counts.values()):,} scenes of {len(counts)} kinds. Each row switches one "

@@ -39,8 +39,9 @@ def distance_to_bound(store: Store) -> Tables:
         "How close is it to Bound II?",
         "Each cell is the error over all of $X$, in dB above Bound II, when `gridless` is told the "
         f"noise variance but not $K_a$ ({TRIALS} trials). The last column is the most that the "
-        "error grows, on any of the three arrays, when it must learn the noise too.",
-        ["SNR (dB)", "Limit", *(f"{n} ports" for n in axes["n_ports"]), "Noise learned"],
+        "error grows, on any of the three arrays, when it must learn the noise too. Its limit is "
+        "0.3 dB.",
+        ["SNR (dB)", "Limit (dB)", *(f"{n} ports" for n in axes["n_ports"]), "Noise learned"],
         [
             (snr, limit, *(against(value, limit) for value in known), against(extra.max(), 0.3))
             for (snr, limit), known, extra in zip(
@@ -109,7 +110,7 @@ def angle_error(store: Store) -> Tables:
         "How good are its angles?",
         "The ports are half a wavelength apart, and only users whose paths are two beamwidths "
         f"apart or more count ({TRIALS} trials). A path with no estimate within {LOST:g} standard "
-        "errors is lost, and is left out of the mean.",
+        "errors is lost, and is left out of the mean. The last column's limit is 1 dB.",
         ["Ports", "Paths", "Lost", "dB above the angle's Cramér-Rao bound"],
         zip(sizes, *counts, gaps, strict=True),
     )
@@ -152,7 +153,7 @@ def without_the_model(store: Store) -> Tables:
     yield Table(
         "What if the channel has no paths?",
         "Every port now fades independently, so geometry cannot help. Each cell is in dB above "
-        f"least squares on the true users ({TRIALS} trials).",
+        f"least squares on the true users ({TRIALS} trials). The limit is 0.5 dB.",
         ["Channels", *decibels(snrs)],
         [("Rayleigh fading", *(against(value, 0.5) for value in gap(results, "oracle-ls").values))],
     )

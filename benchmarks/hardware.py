@@ -55,7 +55,7 @@ def self_calibration(store: Store) -> Tables:
         "ports and the random ones span 31.5 wavelengths. Each cell is in dB above Bound II of the "
         f"perfect array ({TRIALS} trials). The last column is the bound for an estimator that must "
         "learn those errors.",
-        ["Errors", "Ports trusted", "Ports calibrated", "Limit", "Bound"],
+        ["Errors", "Ports trusted", "Ports calibrated", "Its limit", "Bound"],
         rows,
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 import gsamp_lib as gs
 from benchmarks.case import half_wavelength, line
 from benchmarks.clock import time_ratio
-from benchmarks.report import Table, Tables, against, decibels
+from benchmarks.report import Table, Tables, against, at_least, decibels
 from benchmarks.store import BY_SNR, Store
 from gsamp_lib.estimators.priors.multipath.prior import for_array
 from gsamp_lib.experiments import mean_db
@@ -59,14 +59,14 @@ def mixtures(store: Store) -> Tables:
         "Gaussian clusters with a spread of 5°. The *matched* mixture is the true one, and the "
         f"*fitted* one has learned from {EXAMPLES:,} other rows. Each cell is a lead in dB, with "
         "the noise told "
-        f"({TRIALS} trials). The aim for the matched one is 1.2. At a high SNR, `gridless` learns "
-        "much of each cluster by itself.",
+        f"({TRIALS} trials). The aim for the matched one is 1.2 dB. At a high SNR, `gridless` "
+        "learns much of each cluster by itself.",
         ["Set-up and prior", *decibels(SNRS)],
         [
             (
                 f"{setup}, {name}",
                 *(
-                    f"{lead:.1f}" + " **(under)**" * (name == "matched" and lead < 1.2)
+                    at_least(lead, 1.2 if name == "matched" else -np.inf, 1)
                     for lead in leads.sel(setup=setup, curve=name).values.tolist()
                 ),
             )

@@ -37,6 +37,11 @@ def against(value: float, limit: float, digits: int = 2) -> str:
     return f"{value:z.{digits}f}" + ("" if value <= limit else " **(over)**")
 
 
+def at_least(value: float, aim: float, digits: int = 2) -> str:
+    """A figure, marked if it is under its aim."""
+    return f"{value:z.{digits}f}" + ("" if value >= aim else " **(under)**")
+
+
 def decibels(values: Iterable[float]) -> list[str]:
     """SNRs as the heads of columns."""
     return [f"{value:g} dB".replace("-", "−") for value in values]

@@ -16,7 +16,7 @@ from benchmarks.case import (
     squared_error,
     unwatched,
 )
-from benchmarks.report import Table, Tables, above, against, decibels, mean
+from benchmarks.report import Table, Tables, above, against, at_least, decibels, mean
 from benchmarks.store import BY_SNR, UNTOLD, Store
 from gsamp_lib.estimators.result import ERROR_NAMES
 from gsamp_lib.experiments.scores import Scores, channel_scores, least_squares_reference
@@ -84,8 +84,8 @@ def unknown_noise(store: Store) -> Tables:
         "With few pilot symbols, little is left over to learn the noise from. Each cell is the "
         "error when `gridless` must learn it, in dB above the error when it is told. A user has "
         f"two paths, and the SNR is per sample ({TRIALS} trials, or {ONE_SYMBOL_TRIALS} with one "
-        "symbol). The limit is 0.5, or 1 with one symbol. The last column counts the trials, of "
-        f"{NOISE_TRIALS} on 16 ports, in which noise alone gives a user.",
+        "symbol). The limit is 0.5 dB, or 1 dB with one symbol. The last column counts the trials, "
+        f"of {NOISE_TRIALS} on 16 ports, in which noise alone gives a user.",
         ["Pilots", *SIZES, "False alarms"],
         [(name, *row, count) for name, row, count in zip(PILOTS, costs, alarms, strict=True)],
     )
@@ -114,7 +114,7 @@ def alike_channels(store: Store) -> Tables:
         "What if the users' channels are alike?",
         "Every user's channel is a multiple of one diffuse channel, plus a part of its own whose "
         "relative amplitude the row gives. Each cell is in dB above least squares on the true "
-        f"users, with the noise not told ({ALIKE_TRIALS} trials). The limit is 0.5.",
+        f"users, with the noise not told ({ALIKE_TRIALS} trials). The limit is 0.5 dB.",
         ["Scene", *decibels(axes["snr_db"])],
         [(name, *(against(v, 0.5, 1) for v in row)) for name, row in zip(ALIKE, gaps, strict=True)],
     )
@@ -141,10 +141,12 @@ def standard_errors(store: Store) -> Tables:
         "Can its standard errors be trusted?",
         "Each cell is the percentage of all true angles that lie within the 95 % interval of the "
         f"nearest estimate, on ports half a wavelength apart ({INTERVAL_TRIALS} trials). The aim "
-        "is 90. A path too weak to be found counts against it, which matters at a low SNR.",
+        "is 90 %. A path too weak to be found counts against it, which matters at a low SNR.",
         ["Ports", *decibels(axes["snr_db"])],
-        [(n, *row) for n, row in zip(axes["n_ports"], shares[..., 0], strict=True)],
-        digits=1,
+        [
+            (n, *(at_least(share, 90, 1) for share in row))
+            for n, row in zip(axes["n_ports"], shares[..., 0], strict=True)
+        ],
     )
 
 
@@ -182,10 +184,10 @@ def intervals(store: Store) -> Tables:
         "Ten of 100 users are active, with three paths each, on 40 symbols. Each cell is the "
         "percentage of the true paths that lie within the interval of the nearest estimate "
         f"({COVERAGE_TRIALS} trials). Self-calibrated ports have errors of 1 dB and 10°. The aim "
-        "is 88.",
+        "is 88 %.",
         ["Ports", "Samples", "Of the", *decibels(axes["snr_db"])],
         [
-            (ports, samples, label, *100 * shares)
+            (ports, samples, label, *(at_least(100 * share, 88, 1) for share in shares))
             for ports, samples, (name, label) in product(
                 axes["ports"], axes["samples"], names.items()
             )

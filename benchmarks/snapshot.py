@@ -103,14 +103,14 @@ def rivals(case: Case) -> dict[str, Scores]:
 
 
 def rows(figures: Array) -> list[tuple[str, ...]]:
-    """From figures by method, scene and SNR. Ours are bold where they are behind a rival."""
+    """From figures by method, scene and SNR. Ours are marked where they are behind a rival."""
     figures = figures.round(1)
     behind = figures > figures[2:].min(axis=0)
     behind[2:] = False
 
-    def cell(value: float, bold: bool) -> str:
+    def cell(value: float, worse: bool) -> str:
         text = f"{value:z.1f}" if np.isfinite(value) else "none"
-        return f"**{text}**" if bold else text
+        return text + " (behind)" * bool(worse)
 
     return [
         ("" if i else scene, method, *map(cell, figures[i, j], behind[i, j]))
@@ -136,7 +136,7 @@ def against_subspace_methods(store: Store) -> Tables:
         "How good is the channel?",
         f"The paths are equally strong, and at least {APART:g} beamwidths apart, or {CLOSE:g} if "
         "they are *close*. The ports are half a wavelength apart, and the SNR is per port "
-        f"({TRIALS} trials). Each cell is the error in dB above Bound II, and is bold where "
+        f"({TRIALS} trials). Each cell is the error in dB above Bound II, and is marked where "
         "`gridless` is behind the better rival. Not told the noise, it is at most "
         f"{behind[~close].max():.1f} dB behind when the paths are apart. With a close pair it "
         f"leads by {-behind[close].max():.1f} to {-behind[close].min():.1f} dB.",

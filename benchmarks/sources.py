@@ -7,7 +7,7 @@ import numpy as np
 
 import gsamp_lib as gs
 from benchmarks.case import Case, half_wavelength
-from benchmarks.report import Table, Tables, against
+from benchmarks.report import Table, Tables, against, at_least
 from benchmarks.snapshot import MEDIAN_OF_NORMAL
 from benchmarks.store import UNTOLD, Store
 from gsamp_lib.bounds import stochastic_bound
@@ -100,7 +100,7 @@ def against_subspace_methods(store: Store) -> Tables:
             against(ours / float(music.min()), 0.5 if coherent else 1.1),
             ours / float(other.min()),
             round(100 * float(resolved.mean())),
-            *(f"{share:.0f}" + " **(under)**" * (share < 90) for share in (counted, covered)),
+            *(at_least(share, 90, 0) for share in (counted, covered)),
         )
 
     yield Table(

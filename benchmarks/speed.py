@@ -13,7 +13,7 @@ import numpy as np
 
 import gsamp_lib as gs
 from benchmarks.clock import peak_bytes, peak_gigabytes, seconds, time_ratio
-from benchmarks.report import Table, Tables, against
+from benchmarks.report import Table, Tables, against, at_least
 from benchmarks.store import Job, Store
 from gsamp_lib.experiments import sweep
 
@@ -228,7 +228,7 @@ def waiting(store: Store) -> Tables:
         ["Measure", "Aim", "Measured"],
         [
             (first, "at most 10", against(measured[first], 10, 1)),
-            (workers, "at least 1.7", measured[workers]),
+            (workers, "at least 1.7", at_least(measured[workers], 1.7)),
         ],
     )
 

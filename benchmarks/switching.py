@@ -73,8 +73,8 @@ def switched_ports(store: Store) -> Tables:
         "How close is a switched antenna to its bound?",
         "The chains visit 256 ports on 31.5 wavelengths at random, for 100 QPSK symbols, or "
         "200 with one chain. `gridless` is told nothing, and its error covers every port "
-        f"({TRIALS} trials). The limit is 1.2. The last two columns divide `error_var` by "
-        "the real squared error, at the ports that were heard and at any that never were.",
+        f"({TRIALS} trials). The first figure's limit is 1.2 dB. The last two divide `error_var` "
+        "by the real squared error, at the ports that were heard and at any that never were.",
         ["Scene", "dB above Bound II", "Trials with a note", "Heard", "Never heard"],
         [
             (name, gap, count, heard, unheard if np.isfinite(unheard) else "")

@@ -9,7 +9,7 @@ import numpy as np
 
 import gsamp_lib as gs
 from benchmarks.clock import seconds
-from benchmarks.report import Table, Tables, against, decibels, mean
+from benchmarks.report import Table, Tables, against, at_least, decibels, mean
 from benchmarks.store import BY_SNR, UNTOLD, Store
 from benchmarks.switching import bound_two
 from gsamp_lib.experiments import mean_db
@@ -176,7 +176,7 @@ def safe_sizes(store: Store) -> Tables:
                 own["n_ports"],
                 limit,
                 G,
-                f"{share:.0f}" + " **(under)**" * bool(share < 90),
+                at_least(share, 90, 0),
             )
             for own, limit, G, share in zip(points.values(), limits, lengths, met, strict=True)
         ],
