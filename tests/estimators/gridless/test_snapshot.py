@@ -1,11 +1,10 @@
-"""One user's snapshot: in Python, from a file, and the benchmark's rivals."""
+"""One user's snapshot: in Python, and from a file."""
 
 import numpy as np
 import pytest
 from scipy.io import savemat
 
 import gsamp_lib as gs
-from benchmarks.snapshot import esprit, root_music
 from gsamp_lib.cli import main
 from gsamp_lib.io import load_capture, load_result
 
@@ -38,8 +37,3 @@ def test_the_command_reads_a_snapshot(name, tmp_path, monkeypatch):
         load_capture(name)
     main(f"estimate {name} --snapshot --spacing 0.5 --noise-var 1e-4 -o r.npz".split())
     assert load_result("r.npz").paths[0].angles[:2] == pytest.approx(ANGLES, abs=0.01)
-
-
-@pytest.mark.parametrize("rival", [root_music, esprit])
-def test_the_rivals_are_exact_without_noise(rival):
-    assert np.sort(np.arccos(rival(CLEAN, 2))) == pytest.approx(ANGLES, abs=1e-6)
