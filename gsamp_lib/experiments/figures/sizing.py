@@ -84,7 +84,8 @@ def sizing_figure() -> SliderFigure:
         ]
         steps.append(Step(str(K_a), caption, curves))
     return SliderFigure(
-        "Drag the slider to add active users. How many symbols would you give them?",
+        "Drag the slider to add active users, on 16 ports at 10 dB SNR. How many symbols do they "
+        "need?",
         "Active users",
         [Panel(axis("Pilot symbols", 0, 124), axis("NMSE (dB)", -38, 2), 260)],
         [],
