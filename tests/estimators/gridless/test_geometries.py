@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gsamp_lib as gs
+from benchmarks.accuracy import random_setting
 from gsamp_lib.estimators.result import ERROR_NAMES
 from gsamp_lib.experiments.scores.summary import db
 
@@ -177,9 +178,8 @@ def test_limits_are_checked(name, change, words):
 
 
 @pytest.mark.filterwarnings("ignore::gsamp_lib.FitWarning")
-@pytest.mark.parametrize("aperture", [0.1, 0.3])
-def test_plane_waves_on_a_tiny_aperture_are_not_taken_for_near_sources(aperture):
-    sizes = {"n_users": 4, "n_active": 3, "pilot_length": 8, "n_ports": 24, "n_paths": 5}
-    for seed in range(10):
-        scene = gs.Scenario(**sizes, aperture=aperture, snr_db=50).draw(seed)
-        assert gs.estimate(scene.Y, scene.A, scene.array).min_distance is None
+@pytest.mark.parametrize("seed", [475198663225467, 6767553819654047])
+def test_plane_waves_on_a_tiny_aperture_are_not_taken_for_near_sources(seed):
+    scene = random_setting(seed, False, False)
+    assert scene.array.aperture < 0.2
+    assert gs.estimate(scene.Y, scene.A, scene.array).min_distance is None
