@@ -92,7 +92,7 @@ def against_subspace_methods(store: Store) -> Tables:
         )
         resolved = cell["resolved_bound"].sel(bound=music.idxmin()) > 0
         counted = 100 * float(cell["counted"].where(resolved).mean())
-        covered = 100 * float(cell["covered"].mean())
+        covered = 100 * float(cell["covered"].mean())  # often a half, which must round one way
         return (
             sources if count == COUNTS[0] else "",
             count,
@@ -100,7 +100,7 @@ def against_subspace_methods(store: Store) -> Tables:
             against(ours / float(music.min()), 0.5 if coherent else 1.1),
             ours / float(other.min()),
             round(100 * float(resolved.mean())),
-            *(at_least(share, 90, 0) for share in (counted, covered)),
+            *(at_least(round(share, 3), 90, 0) for share in (counted, covered)),
         )
 
     yield Table(
