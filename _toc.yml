@@ -28,9 +28,6 @@ parts:
       - file: notebooks/11_gridless
         sections:
           - file: notebooks/figures/figure_winners
-      - file: notebooks/15_sizing
-        sections:
-          - file: notebooks/figures/figure_phases
       - file: notebooks/12_ports
         sections:
           - file: notebooks/figures/figure_ports
@@ -40,6 +37,15 @@ parts:
       - file: notebooks/14_frames
         sections:
           - file: notebooks/figures/figure_frames
+      - file: notebooks/15_sizing
+        sections:
+          - file: notebooks/figures/figure_phases
+      - file: notebooks/16_worth
+        sections:
+          - file: notebooks/figures/figure_rate
+      - file: notebooks/17_lessons
+  - caption: Other channels and hardware
+    chapters:
       - file: notebooks/18_cities
         sections:
           - file: notebooks/figures/figure_cities

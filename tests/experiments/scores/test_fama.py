@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import gsamp_lib as gs
-from gsamp_lib.experiments import FamaScores, summarize, sweep
+from gsamp_lib.experiments import summarize, sweep
 from gsamp_lib.experiments.plots import plot_sweep
+from gsamp_lib.experiments.scores import FamaScores
 
 ONE_CHAIN = gs.Scenario(
     n_users=4, n_active=4, n_ports=16, aperture=3, n_chains=1, pilot_length=40, dwell=5
