@@ -8,6 +8,7 @@ from gsamp_lib.cli import main
 from gsamp_lib.cli.values import parse_value
 from gsamp_lib.experiments import load_results
 from gsamp_lib.experiments.figures import runner
+from tests.book.reading import MARKUP, RELATIVE_LINK, shown
 
 MINE = """
 def matched(Y, A, array):
@@ -84,6 +85,10 @@ def test_figure_one_with_a_method_of_ones_own(tmp_path, monkeypatch, capsys):
         pd.read_csv("out/figure1.csv").query("metric == 'nmse'").groupby("curve")["failed"].sum()
     )
     assert (table["matched"], table["broken"]) == (0, 4)
+    text = shown(tmp_path / "out" / "figure1.ipynb")
+    links = set(RELATIVE_LINK.findall(text))
+    assert not MARKUP.search(text) and {"figure1.pdf", "figure1.csv"} <= links
+    assert all((tmp_path / "out" / link).is_file() for link in links)
     assert main(["replot", "out/figure1.nc", "-o", "again"]) == 0
     assert (tmp_path / "again/figure1.csv").read_text() == (
         tmp_path / "out/figure1.csv"
