@@ -5,14 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from gsamp_lib.experiments.figures.runner import figure_results
 from tests.book.reading import shown
 
 ROOT = Path(__file__).parents[2]
 NUMBER = r"−?\d+(?:\.\d+)?"
 CLAIMS, AMENDMENTS = "book/claims.ipynb", "notebooks/10_amendments.ipynb"
 # Code, addresses, and the names that the paper gives to things.
-NOT_FIGURES = r"```.*?```|<img.*?>|\]\(.*?\)|Algorithm 2\b|Figure 1\b"
+NOT_FIGURES = r"```.*?```|<img.*?>|\]\(.*?\)|Algorithm 2\b"
 
 
 def text(path):
@@ -50,35 +49,7 @@ def tally():
     return [len(entries), *counts]
 
 
-def port_errors():
-    page, learned = "notebooks/19_hardware.ipynb", "gridless (not from the paper)"
-    errors = text(page).partition("| Unknown errors |")[2]
-    costs = (
-        find(rf"\| {re.escape(name)} \| #", errors)[1]
-        for name in (learned, "gridless, trusting the ports")
-    )
-    return [*said(page, "standard deviations of # dB, #° and"), *costs]
-
-
-def where_the_textbook_leads():
-    rows = re.findall(r"^\| (.*) \| `gridless` \| (.*) \|\n.*Window \| (.*) \|", text(DENSE), re.M)
-    snrs = said(DENSE, r"Method \| # dB \| # dB \| # dB \| # dB")
-    *_, usual, (_, size, snr) = sorted(
-        (float(theirs) - float(ours), size, snr)
-        for size, *both in rows
-        for ours, theirs, snr in zip(*(cells.split("|") for cells in both), snrs, strict=True)
-    )
-    assert len(rows) == 5 and size == "3 × 56"
-    return [f"{usual[0]:.1f}", snr]
-
-
-def unsounded():
-    page = "notebooks/12_ports.ipynb"
-    count = said(page, r"`Bounds.joint_at` gives the same # numbers")
-    return [*said(page, "table is the # dB point"), *count, row(page, "chosen | `gridless`")[1]]
-
-
-DENSE = "book/measured/dense.md"
+BEYOND = "keeps # % of.*? keeps # %, and least squares # %.*? Over # .*? within # dB.*? keeps # %"
 SOURCES = {
     r"arXiv:#": lambda: said("CITATION.cff", r"arxiv.org/abs/#"),
     r"Python # to #": lambda: said("book/install.md", "You need Python # to #"),
@@ -92,22 +63,11 @@ SOURCES = {
     "own # dB SNR it is # dB above": lambda: said(
         AMENDMENTS, "it is # dB above at the paper's own SNR of # dB"
     )[::-1],
-    "at #, # and # dB SNR, is #, # and # dB short on a plain reading, and #, # and # dB": lambda: [
-        cell
-        for start in ("SNR (dB)", "plain", "grid, two paths and unsquared")
-        for cell in row(CLAIMS, start)[2:]
-    ],
     r"\[# claims, # hold, # hold under another reading, # are not reproduced and # cannot": tally,
-    "rests on # trials": lambda: [figure_results("1").sizes["trial"]],
     "`gridless` is # to # dB above": lambda: said(
         "notebooks/figures/figure_amendments.ipynb", "and `gridless` # to # dB"
     ),
-    "errors of # dB and #° cost it # dB, against # dB": port_errors,
-    "at once cost it # dB, against # dB": lambda: said(
-        "book/measured/receiver.md", r"with a DC offset and a burst at 20 dB \| # \| # \|"
-    )[::-1],
-    "within # dB of.*? except on few ports at # dB": where_the_textbook_leads,
-    "At # dB SNR, sixteen well-placed ones recover all # to # dB": unsounded,
+    BEYOND: lambda: said("book/index.ipynb", BEYOND),
 }
 
 
