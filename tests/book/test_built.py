@@ -69,12 +69,12 @@ def test_every_equation_is_one_click_from_its_line(page):
     visit(page, "book/equations")
     listed = page.locator("article tbody td:last-child a").evaluate_all(ADDRESSES)
     places = page.locator("article tbody td:first-child a").evaluate_all(ADDRESSES)
-    for place, (number, names) in sorted(zip(places, CODE.items(), strict=True)):
+    for place, number in sorted(zip(places, CODE, strict=True)):
         page.goto(place)
         link = page.locator(f".equation-and-code:has(#eq-{number}) a.equation-code")
         (address,) = link.evaluate_all(ADDRESSES)
         assert link.is_visible() and address in listed and address.endswith(f"-{number}"), number
-    shows_its_line(page, address, number, names)
+    shows_its_line(page, address, number, CODE[number])
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,25 @@ def test_imports_point_one_way():
 
 
 CHAPTERS = sorted(ROOT.glob("notebooks/*.ipynb"))
-WITHOUT_ALGORITHM_OR_BOUND = ("01", "02", "08", "09", "12")
+WITHOUT_ALGORITHM_OR_BOUND = ("01", "02", "08", "09", "17", "18")
+
+
+def test_the_contents_are_in_the_order_of_the_files():
+    listed = re.findall(r"file: notebooks/(\d.*)", (ROOT / "_toc.yml").read_text("utf-8"))
+    assert listed == [path.stem for path in CHAPTERS]
+    assert [int(name[:2]) for name in listed] == list(range(1, len(listed) + 1))
+
+
+def test_the_prose_is_under_its_limit():
+    notebooks = (nbformat.read(path, 4) for path in (*CHAPTERS, *ROOT.glob("book/*.ipynb")))
+    texts = [c.source for book in notebooks for c in book.cells if c.cell_type == "markdown"]
+    texts += [path.read_text("utf-8") for path in ROOT.glob("book/*.md")]
+    assert sum(len(text.split()) for text in texts) < 47_000
+
+
+@pytest.mark.parametrize("page", ["13_switching.ipynb", "own_prior.ipynb", "14_frames.ipynb"])
+def test_the_front_page_links_to(page):
+    assert f"{page})" in shown(ROOT / "book" / "index.ipynb")
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
