@@ -134,7 +134,8 @@ def test_a_phone_keeps_equation_numbers_and_row_labels_in_view(page):
 
 
 def test_the_search_opens_a_page_at_the_word(page):
-    visit(page, "notebooks/11_gridless", "?highlight=overload")
+    visit(page, "search", "?q=reliability")
+    page.locator("ul.search a[href*='11_gridless']").first.click()
     word = "document.querySelector('article span.highlighted')?.getBoundingClientRect()"
     assert comes_true(page, f"scrollY > 0 && {word}.top > 0 && {word}.bottom < innerHeight")
 
