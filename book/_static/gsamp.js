@@ -52,5 +52,12 @@ addEventListener("load", async () => {
   // After a reload, the browser itself goes back to where the reader was.
   const arrived = performance.getEntriesByType("navigation")[0]?.type === "navigate";
   if (location.hash) unfold(location.hash, arrived ? "start" : null);
-  else if (arrived) reveal(document.querySelector("article span.highlighted"), "center");
+  else if (arrived && !document.getElementById("search-results")) showSearchedWord();
 });
+
+// Sphinx marks the word only on pages without its search, and the theme puts that on all of them.
+function showSearchedWord() {
+  SphinxHighlight.highlightSearchWords();
+  // Sphinx itself waits for 10 ms.
+  setTimeout(() => reveal(document.querySelector("article span.highlighted"), "center"), 20);
+}
