@@ -73,9 +73,8 @@ def _by_one_port(best: Fitted, tones: Array) -> tuple[Array, float]:
         replace(problem.sampling, array=LinearArray([0]), near=False),
         np.sum(abs(rows) ** 2, (0, 2)).argmax(),
     )
-    model = first_model(
-        replace(problem, sampling=sampling, calibration=None, min_distance=None), (0, np.pi)
-    )
+    lone = replace(problem, sampling=sampling, calibration=None, min_distance=None, colour=None)
+    model = first_model(lone, (0, np.pi))
     paths = replace(alone(best.runs, rows[:, port]), model=model).first().beliefs
     shifts = np.linspace(-REACH, REACH, 2 * REACH * PER_CELL + 1) / np.ptp(tones)
     undo, fits = (

@@ -183,3 +183,17 @@ def test_plane_waves_on_a_tiny_aperture_are_not_taken_for_near_sources(seed):
     scene = random_setting(seed, False, False)
     assert scene.array.aperture < 0.2
     assert gs.estimate(scene.Y, scene.A, scene.array).min_distance is None
+
+
+@pytest.mark.filterwarnings("ignore::gsamp_lib.FitWarning")
+def test_late_chains_are_sought_in_coloured_noise_too():
+    # Packets that are passed as symbols look like an interferer, and show no common timing.
+    tones, array = np.r_[-28:0, 1:29] * 312.5e3, gs.LinearArray.uniform(3, 1)
+    turns = np.array([[1], [0.6j]]) * np.exp(-2j * np.pi * np.outer([60e-9, 160e-9], tones))
+    H = np.sqrt(3) * array.steering(np.radians([60, 110])).T @ turns
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        late = rng.random((50, 1)) - np.outer(rng.uniform(-50e-9, 50e-9, 50), tones)
+        Y = H * np.exp(2j * np.pi * late)[:, None] + rng.normal(size=(50, 3, 56, 2)) @ [0.22, 0.22j]
+        result = gs.estimate(Y, np.ones((50, 1)), array, frequencies_hz=tones)
+        assert np.isfinite(result.channels).all()
